@@ -1,0 +1,250 @@
+//go:build !purego
+
+#include "go_asm.h"
+#include "textflag.h"
+
+// The obvious decoder branches on "literal or match?", and the CPU guesses wrong
+// about once in every match. This one does not ask. Each turn makes two lookups
+// and one 32-byte copy, whatever comes:
+//
+//	         first lookup       second lookup           copy from
+//	match    litLen: length     distance                out - distance
+//	literal  litLen: literal    follower: next literal  identity[next literal]
+//
+// A follower entry looks like a distance entry whose "distance" leads from the
+// end of the identity table back to the literal's own value, so that the copy
+// writes it. If the next symbol is no literal, the entry spends no bits and the
+// copy counts for nothing. Conditional moves choose the table and the source.
+//
+// Branches remain for what is rare or pays for itself: general entries (long
+// codewords, matches beyond 32 bytes) and matches that overlap themselves.
+// tables.go draws the entries; decodeQuicklyGo states the contract.
+
+#define FIRST  AX  // the first entry; its literal is AH
+#define SECOND BX  // the second entry; its codeword width is BH
+#define TMP    CX
+#define DIST   DX
+#define IN     SI  // the first input byte that COUNT does not cover
+#define OUT    DI
+#define TABLES R8
+#define BITS   R9  // the next input, first bit lowest
+#define COUNT  R10 // low six bits: how many of BITS are counted; the rest is junk
+#define REST   R11 // BITS after the first entry
+#define LENGTH R12
+#define FROM   R13
+#define TABLE  R14 // of the second lookup
+#define START  R15 // of the output buffer
+
+#define IN_LIMIT  inLimit-8(SP)
+#define OUT_LIMIT outLimit-16(SP)
+#define FOLLOWERS followers-24(SP)
+
+// func decodeQuicklyAVX2(t *tables, out []byte, pos int, in []byte, bit int) (newPos, newBit int)
+TEXT ·decodeQuicklyAVX2(SB), NOSPLIT, $24-88
+	MOVQ t+0(FP), TABLES
+	LEAQ tables_follower(TABLES), TMP
+	MOVQ TMP, FOLLOWERS
+	MOVQ out_base+8(FP), START
+	MOVQ out_len+16(FP), TMP
+	LEAQ -const_quickOutMargin(START)(TMP*1), TMP
+	MOVQ TMP, OUT_LIMIT
+	MOVQ pos+32(FP), OUT
+	ADDQ START, OUT
+	MOVQ in_base+40(FP), IN
+	MOVQ in_len+48(FP), TMP
+	LEAQ -8(IN)(TMP*1), TMP
+	MOVQ TMP, IN_LIMIT
+
+	MOVQ  bit+64(FP), TMP
+	MOVQ  TMP, DIST
+	SHRQ  $3, DIST
+	ADDQ  DIST, IN
+	ANDL  $7, TMP
+	SHRXQ TMP, (IN), BITS
+	ADDQ  $7, IN
+	MOVL  $56, COUNT
+	SUBL  TMP, COUNT
+
+	PCALIGN $64
+
+turn:
+	// A turn spends at most 48 of 64 bits, so the index is there before the refill.
+	MOVL BITS, DIST
+	ANDL $((1<<const_litLenBits)-1), DIST
+	MOVL tables_litLen(TABLES)(DIST*4), FIRST
+	MOVBLZX (tables_litLen+2)(TABLES)(DIST*4), LENGTH
+
+	// Refill to 64 bits, and count the whole bytes.
+	SHLXQ COUNT, (IN), TMP
+	ORQ   TMP, BITS
+	MOVL  COUNT, TMP
+	ORL   $56, COUNT
+	XORL  COUNT, TMP
+	SHRL  $3, TMP
+	ADDQ  TMP, IN
+
+	TESTB $const_generalFlag, AL
+	JNZ   general
+	SHRXQ FIRST, BITS, REST
+
+	LEAQ    tables_distance(TABLES), TABLE
+	MOVQ    OUT, FROM
+	TESTL   LENGTH, LENGTH
+	CMOVQEQ FOLLOWERS, TABLE
+	CMOVQEQ TABLE, FROM
+	MOVL    REST, TMP
+	ANDL    $((1<<const_distanceBits)-1), TMP
+	MOVL    (TABLE)(TMP*4), SECOND
+	MOVWLZX 2(TABLE)(TMP*4), TABLE
+	MOVB    AH, (OUT)
+	TESTB   $const_generalFlag, BL
+	JNZ     distance
+
+	BZHIQ   SECOND, REST, DIST
+	MOVBLZX BH, TMP
+	SHRXQ   TMP, DIST, DIST
+	ADDL    TABLE, DIST
+	LEAQ    (START)(DIST*1), TMP
+	CMPQ    TMP, OUT
+	JA      done                 // also for a follower in the first 256 bytes, which does no harm
+
+	SHRXQ SECOND, REST, BITS
+	SUBL  FIRST, COUNT
+	SUBL  SECOND, COUNT
+	SUBQ  DIST, FROM
+	CMPL  DIST, LENGTH
+	JB    overlap
+
+	SHRL    $24, FIRST    // one literal or none
+	ADDQ    FIRST, OUT
+	VMOVDQU (FROM), Y0
+	VMOVDQU Y0, (OUT)
+	BTL     $15, SECOND   // followerFlag
+	ADCQ    LENGTH, OUT
+
+next:
+	CMPQ IN, IN_LIMIT
+	JAE  done
+	CMPQ OUT, OUT_LIMIT
+	JB   turn
+
+done:
+	VZEROUPPER
+	SUBQ START, OUT
+	MOVQ OUT, newPos+72(FP)
+	SUBQ in_base+40(FP), IN
+	SHLQ $3, IN
+	ANDL $63, COUNT
+	SUBQ COUNT, IN
+	MOVQ IN, newBit+80(FP)
+	RET
+
+// SUBTABLE replaces entry, which points to a subtable, with its entry for bits.
+#define SUBTABLE(table, indexBits, bits, entry, entryByte1) \
+	MOVBLZX entryByte1, TMP                  \
+	ANDL    $(const_extraMask>>8), TMP       \
+	RORXQ   $indexBits, bits, DIST           \
+	BZHIL   TMP, DIST, DIST                  \
+	SHRL    $const_valueShift, entry         \
+	ADDL    entry, DIST                      \
+	MOVL    table(TABLES)(DIST*4), entry
+
+general:
+	TESTL $const_kindMask, FIRST
+	JZ    length
+	TESTL $const_kindSubtable, FIRST
+	JZ    done
+	SUBTABLE(tables_litLen, const_litLenBits, BITS, FIRST, AH)
+	TESTL $const_kindMask, FIRST
+	JZ    length
+	TESTL $const_kindLiteral, FIRST
+	JZ    done
+	SHRXQ FIRST, BITS, BITS
+	SUBL  FIRST, COUNT
+	SHRL  $const_valueShift, FIRST
+	MOVB  AL, (OUT)
+	INCQ  OUT
+	JMP   next
+
+length:
+	SHRXQ   FIRST, BITS, REST
+	MOVBLZX AH, TMP
+	BZHIL   TMP, REST, LENGTH
+	SHRXQ   TMP, REST, REST
+	MOVL    FIRST, DIST
+	SHRL    $const_valueShift, DIST
+	ADDL    DIST, LENGTH
+	ADDL    TMP, FIRST
+
+distance:
+	MOVL  REST, TMP
+	ANDL  $((1<<const_distanceBits)-1), TMP
+	MOVL  tables_distance(TABLES)(TMP*4), SECOND
+	TESTB $const_generalFlag, BL
+	JNZ   longDistance
+
+match:
+	BZHIQ   SECOND, REST, DIST
+	MOVBLZX BH, TMP
+	SHRXQ   TMP, DIST, DIST
+	MOVL    SECOND, TMP
+	SHRL    $const_valueShift, TMP
+	ADDL    TMP, DIST
+	MOVQ    OUT, FROM
+	SUBQ    DIST, FROM
+	CMPQ    FROM, START
+	JLT     done
+	SHRXQ   SECOND, REST, BITS
+	SUBL    FIRST, COUNT
+	SUBL    SECOND, COUNT
+	CMPL    DIST, $const_quickLength
+	JB      overlap
+
+	// Each vector's source is complete before it is read.
+	MOVQ OUT, TMP
+	ADDQ LENGTH, OUT
+
+copy:
+	VMOVDQU (FROM), Y0
+	VMOVDQU Y0, (TMP)
+	VMOVDQU 32(FROM), Y0
+	VMOVDQU Y0, 32(TMP)
+	ADDQ    $64, FROM
+	ADDQ    $64, TMP
+	CMPQ    TMP, OUT
+	JB      copy
+	JMP     next
+
+longDistance:
+	TESTL $const_kindSubtable, SECOND
+	JZ    done
+	SUBTABLE(tables_distance, const_distanceBits, REST, SECOND, BH)
+	TESTB $const_generalFlag, BL
+	JZ    match
+	JMP   done
+
+overlap:
+	// The distance is under 32. Fill a vector with whole periods, and store it
+	// again and again; each store covers the junk at the end of the one before.
+	VMOVDQU    (FROM), Y0
+	CMPL       DIST, $16
+	JAE        repeat
+	VINSERTI128 $1, X0, Y0, Y0
+	LEAQ       ·repeatShuffles(SB), TMP
+	LEAQ       (DIST)(DIST*1), FROM
+	SHLQ       $4, FROM
+	VPSHUFB    (TMP)(FROM*1), Y0, Y0
+	LEAQ       ·repeatStrides(SB), TMP
+	MOVBLZX    (TMP)(DIST*1), DIST
+
+repeat:
+	MOVQ OUT, TMP
+	ADDQ LENGTH, OUT
+
+store:
+	VMOVDQU Y0, (TMP)
+	VMOVDQU Y0, (TMP)(DIST*1)
+	LEAQ    (TMP)(DIST*2), TMP
+	CMPQ    TMP, OUT
+	JB      store
+	JMP     next
