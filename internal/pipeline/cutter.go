@@ -1,0 +1,141 @@
+package pipeline
+
+import (
+	"io"
+	"math/bits"
+	"sync"
+
+	"github.com/headstart/headstart/internal/deflate"
+	"github.com/headstart/headstart/internal/rfc1951"
+)
+
+const (
+	// groupSize costs about half a percent of size on text. The tightest level
+	// takes maxGroup instead.
+	groupSize = 2 << 20
+	// firstBuffer spares a small input the memory of a whole piece.
+	firstBuffer = 64 << 10
+	// scanStep is how much is read at a time in search of a content-defined end.
+	scanStep = 32 << 10
+)
+
+// A cutter reads a stream into pieces. Where they end depends only on the
+// bytes, never on how they arrive.
+type cutter struct {
+	src       io.Reader
+	pieceSize int
+	groupSize int // 0 makes every piece a group
+	rsyncable bool
+
+	started bool
+	atEOF   bool
+	inGroup int    // plain bytes so far in the current group
+	carry   []byte // the next piece's history, then what was read beyond the last one
+	history int    // how much of carry is history
+}
+
+func newCutter(src io.Reader, opts CompressOptions) cutter {
+	c := cutter{src: src, pieceSize: opts.PieceSize, groupSize: groupSize, rsyncable: opts.Rsyncable}
+	switch {
+	case opts.Independent:
+		c.groupSize = 0
+	case opts.Level == deflate.Tightest:
+		c.groupSize = maxGroup
+	}
+	return c
+}
+
+// fill reads the next piece into p.
+func (c *cutter) fill(p *piece) error {
+	p.history, p.marked = c.history, c.started && c.inGroup == 0
+	p.data = append(p.data[:0], c.carry...)
+	end, endsGroup, err := c.findEnd(p)
+	if err != nil {
+		return err
+	}
+	c.started = true
+	// A full piece is never the last, even if the end of the input came with it.
+	if p.last = end > len(p.data); p.last {
+		p.marked = p.marked && len(p.data) > 0
+		return nil
+	}
+	c.inGroup += end - p.history
+	c.history = min(end, rfc1951.WindowSize)
+	if endsGroup {
+		c.inGroup, c.history = 0, 0
+	}
+	c.carry = append(c.carry[:0], p.data[end-c.history:]...)
+	p.data = p.data[:end]
+	return nil
+}
+
+// findEnd reads until it knows where p ends: beyond the data if the input ends first.
+func (c *cutter) findEnd(p *piece) (end int, endsGroup bool, err error) {
+	end = p.history + c.pieceSize
+	if !c.rsyncable {
+		return end, c.inGroup+2*c.pieceSize > c.groupSize, c.readTo(p, end)
+	}
+	// A piece ends at the first anchor after a quarter of its size. Anchors lie an
+	// eighth apart on average, so few pieces reach full size, and two thirds of the
+	// input need no scanning. Groups end at anchors too, or they would not recur.
+	rarity := bits.Len(uint(c.pieceSize/8)) - 1
+	crowded := c.groupSize == 0 || c.inGroup+2*c.pieceSize > maxGroup
+	for from := p.history + c.pieceSize/4; from < end; from += scanStep {
+		to := min(from+scanStep, end)
+		if err := c.readTo(p, to); err != nil || len(p.data) <= from {
+			return end, false, err
+		}
+		if at, hash, found := findAnchor(p.data[:min(to, len(p.data))], from, rarity); found {
+			grown := c.inGroup+at-p.history >= c.groupSize/2
+			return at, crowded || grown && hash>>32&3 == 0, nil
+		}
+	}
+	return end, crowded, nil
+}
+
+// readTo extends p.data to n bytes, or to the end of the input.
+func (c *cutter) readTo(p *piece, n int) error {
+	for len(p.data) < n && !c.atEOF {
+		if len(p.data) == cap(p.data) {
+			// Up to the usual size at once; beyond it, only as the input proves long.
+			room := min(max(4*len(p.data), rfc1951.WindowSize+defaultPieceSize), rfc1951.WindowSize+c.pieceSize)
+			if !c.started && len(p.data) == 0 {
+				room = firstBuffer
+			}
+			p.data = append(make([]byte, 0, room), p.data...)
+		}
+		got, err := readSome(c.src, p.data[len(p.data):min(n, cap(p.data))])
+		p.data = p.data[:len(p.data)+got]
+		if c.atEOF = err == io.EOF; err != nil && !c.atEOF {
+			return err
+		}
+	}
+	return nil
+}
+
+// gear gives each byte value a fixed random word. Changing it would move every
+// anchor, and cost users one full transfer of each file.
+var gear = sync.OnceValue(func() *[256]uint64 {
+	var table [256]uint64
+	state := uint64(1)
+	for i := range table {
+		state = state*6364136223846793005 + 1442695040888963407
+		table[i] = state ^ state>>29
+	}
+	return &table
+})
+
+// findAnchor returns the first offset after from at which a hash of the 64
+// bytes before it starts with rarity zero bits.
+func findAnchor(data []byte, from, rarity int) (at int, hash uint64, found bool) {
+	table, below := gear(), uint64(1)<<(64-rarity)
+	for _, b := range data[from-64 : from] {
+		hash = hash<<1 + table[b]
+	}
+	for i, b := range data[from:] {
+		if hash = hash<<1 + table[b]; hash < below {
+			return from + i + 1, hash, true
+		}
+	}
+	return 0, 0, false
+}

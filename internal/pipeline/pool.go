@@ -1,0 +1,51 @@
+package pipeline
+
+import "sync"
+
+// A freeList hands back the item put last, which is the likeliest to be in the
+// CPU's cache. Unlike sync.Pool, it keeps its items through garbage collections.
+type freeList[T any] struct {
+	mu    sync.Mutex
+	items []T
+}
+
+func (l *freeList[T]) take() (item T, ok bool) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if len(l.items) == 0 {
+		return item, false
+	}
+	item, l.items = l.items[len(l.items)-1], l.items[:len(l.items)-1]
+	return item, true
+}
+
+func (l *freeList[T]) put(item T) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.items = append(l.items, item)
+}
+
+// A pool lends out a limited number of items, which it makes when first needed.
+type pool[T any] struct {
+	lent   chan struct{}
+	free   freeList[T]
+	create func() T
+}
+
+func newPool[T any](limit int, create func() T) *pool[T] {
+	return &pool[T]{lent: make(chan struct{}, limit), create: create}
+}
+
+// acquire waits while all items are lent.
+func (p *pool[T]) acquire() T {
+	p.lent <- struct{}{}
+	if item, ok := p.free.take(); ok {
+		return item
+	}
+	return p.create()
+}
+
+func (p *pool[T]) release(item T) {
+	p.free.put(item)
+	<-p.lent
+}
