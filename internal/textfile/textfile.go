@@ -1,0 +1,141 @@
+// Package textfile reads the lines of a file that a person may have typed or
+// saved from an editor, so that every such form gives the same lines.
+package textfile
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+)
+
+// MaxLine is the greatest length of a line, in bytes.
+const MaxLine = 1 << 20
+
+const byteOrderMark = "\ufeff"
+
+// ErrBinary is the cause reported for a line that holds a NUL byte.
+var ErrBinary = errors.New("holds a NUL byte, so this is not text")
+
+// LineError is a fault in one line.
+type LineError struct {
+	Line int // from 1
+	Err  error
+}
+
+func (e *LineError) Error() string { return fmt.Sprintf("line %d: %v", e.Line, e.Err) }
+
+func (e *LineError) Unwrap() error { return e.Err }
+
+// Scanner yields the lines that are not blank. Lines end in LF, CRLF, CR or
+// the end of input. UTF-16 and UTF-32 are converted to UTF-8 and byte-order
+// marks are dropped; all other bytes, spaces included, pass unchanged. A line
+// is yielded as soon as its end arrives.
+type Scanner struct {
+	src     io.Reader
+	lines   *bufio.Scanner // nil until the first Scan
+	text    []byte
+	number  int
+	afterCR bool // an LF that comes next belongs to the previous line
+	err     error
+}
+
+// NewScanner returns a Scanner that reads nothing before the first Scan.
+func NewScanner(src io.Reader) *Scanner { return &Scanner{src: src} }
+
+// Scan moves to the next line and reports whether there is one.
+func (s *Scanner) Scan() bool {
+	if s.lines == nil {
+		s.lines = bufio.NewScanner(decode(s.src))
+		s.lines.Buffer(nil, MaxLine+len("\r\n"))
+		s.lines.Split(s.split)
+	}
+	for s.err == nil && s.lines.Scan() {
+		s.number++
+		// Joining files leaves marks at the start of later lines too.
+		s.text = bytes.TrimPrefix(s.lines.Bytes(), []byte(byteOrderMark))
+		if bytes.IndexByte(s.text, 0) >= 0 {
+			s.err = &LineError{s.number, ErrBinary}
+		} else if len(bytes.TrimSpace(s.text)) > 0 {
+			return true
+		}
+	}
+	return false
+}
+
+// Text returns the current line without its ending.
+func (s *Scanner) Text() string { return string(s.text) }
+
+// Bytes is like Text, but the result is valid only until the next Scan.
+func (s *Scanner) Bytes() []byte { return s.text }
+
+// Line returns the current line's number, from 1, counting blank lines.
+func (s *Scanner) Line() int { return s.number }
+
+// Err returns what stopped the Scanner: nil at the end of input, a
+// [*LineError], or the source's own error.
+func (s *Scanner) Err() error {
+	if s.err != nil || s.lines == nil {
+		return s.err
+	}
+	if errors.Is(s.lines.Err(), bufio.ErrTooLong) {
+		return &LineError{s.number + 1, fmt.Errorf("longer than %d bytes", MaxLine)}
+	}
+	return s.lines.Err()
+}
+
+func (s *Scanner) split(data []byte, atEOF bool) (advance int, line []byte, err error) {
+	start := 0
+	if s.afterCR && len(data) > 0 && data[0] == '\n' {
+		start = 1
+	}
+	for end := start; end < len(data); end++ {
+		if c := data[end]; c == '\n' || c == '\r' {
+			s.afterCR = c == '\r'
+			return end + 1, data[start:end], nil
+		}
+	}
+	// The source's error may have cut the last line short.
+	if atEOF && start < len(data) && s.lines.Err() == nil {
+		return len(data), data[start:], nil
+	}
+	return 0, nil, nil
+}
+
+// decode tells the encoding by a byte-order mark, or by the zero byte that
+// UTF-16 gives a first character from ASCII. It waits for no more input than
+// the shortest line holds.
+func decode(src io.Reader) io.Reader {
+	var head [4]byte
+	n, err := io.ReadFull(src, head[:2])
+	if err == nil && (string(head[:2]) == "\xff\xfe" || string(head[:2]) == "\x00\x00") {
+		n, err = io.ReadFull(src, head[2:])
+		n += 2
+	}
+	if err != nil {
+		if err == io.ErrUnexpectedEOF { //nolint:errorlint // only ReadFull's own report means a short input
+			err = io.EOF
+		}
+		src = failedReader{err}
+	}
+	src = io.MultiReader(bytes.NewReader(head[:n]), src)
+	switch start := string(head[:n]); {
+	case n < 2:
+		return src
+	case start == "\xff\xfe\x00\x00", start == "\x00\x00\xfe\xff":
+		return utf32.UTF32(utf32.BigEndian, utf32.UseBOM).NewDecoder().Reader(src)
+	case start[:2] == "\xff\xfe", start[0] != 0 && start[1] == 0:
+		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM).NewDecoder().Reader(src)
+	case start[:2] == "\xfe\xff", start[0] == 0 && start[1] != 0:
+		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM).NewDecoder().Reader(src)
+	}
+	return src
+}
+
+type failedReader struct{ err error }
+
+func (r failedReader) Read([]byte) (int, error) { return 0, r.err }
