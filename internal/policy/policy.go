@@ -120,6 +120,9 @@ func (c *Cache) Lookup(k Key) (Slot, bool) {
 	return s, ok
 }
 
+// KeyOf returns the key of the block in s.
+func (c *Cache) KeyOf(s Slot) Key { return c.entries[s].key }
+
 // Hit records a use of the block in s. It allocates nothing.
 func (c *Cache) Hit(s Slot) {
 	priority := c.entries[s].priority
