@@ -1,0 +1,20 @@
+// Package fileinfo reads the parts of a file's status that fs.FileInfo leaves
+// to each operating system.
+package fileinfo
+
+import (
+	"io/fs"
+	"time"
+)
+
+// Details is the rest of a file's status.
+type Details struct {
+	Device, Links          uint64
+	Owner, Group           int
+	AccessTime, ChangeTime time.Time
+}
+
+// portable stands in where the system tells nothing more.
+func portable(info fs.FileInfo) Details {
+	return Details{Links: 1, AccessTime: info.ModTime(), ChangeTime: info.ModTime()}
+}

@@ -1,0 +1,7 @@
+//go:build !unix
+
+package replace
+
+import "syscall"
+
+var fatalSignals = []syscall.Signal{syscall.SIGINT, syscall.SIGTERM}
