@@ -125,7 +125,7 @@ func failStep(t *testing.T, sys system, overwrite bool, step int) bool {
 				t.Errorf("files are %q", got)
 			}
 			return
-		case failed == "remove", failed == "syncDirectory", failed == "sync" && slices.Contains(earlier, "name"):
+		case failed == "remove", failed == "syncDirectory", failed == "sync" && earlier[len(earlier)-1] == "name":
 			wantFiles(t, dir, files{"f": "old", "f.gz": "new"})
 		default:
 			wantFiles(t, dir, before)
