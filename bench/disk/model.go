@@ -1,0 +1,97 @@
+// Package disk models slow storage, so that prefetching can be timed on
+// devices that the machine does not have. A [File] puts a model under an
+// io.ReaderAt, behind a modelled page cache; [Mount] puts one under a folder,
+// behind the kernel's.
+//
+// It serves pbench, and is not a stable interface.
+package disk
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/headstart/headstart/internal/size"
+)
+
+// A Model describes a device.
+type Model struct {
+	Name      string
+	Rate      float64       // bytes a second, shared by all requests
+	Latency   time.Duration // delays each answer and each open, while the device serves others
+	Seek      time.Duration // holds the device before a request that is far from the last one
+	Requests  int           // how many may be unanswered at once; 0 means any number
+	ReadAhead int64         // the window of a [File]'s page cache; 0 means no read-ahead
+}
+
+// kernelWindow is Linux's read-ahead on NFS, FUSE and most disks.
+const kernelWindow = 128 << 10
+
+// HDD is a hard disk.
+func HDD() Model {
+	return Model{Name: "hdd", Rate: 150e6, Seek: 8 * time.Millisecond, Requests: 1, ReadAhead: kernelWindow}
+}
+
+// Net is a network file system.
+func Net() Model {
+	return Model{Name: "net", Rate: 400e6, Latency: 5 * time.Millisecond, ReadAhead: kernelWindow}
+}
+
+// Paper is a hard disk without read-ahead, sped up or slowed down as a whole
+// to the given rate: a seek costs as many bytes of transfer as on [HDD].
+func Paper(rate float64) Model {
+	hdd := HDD()
+	return Model{Name: "paper", Rate: rate, Seek: time.Duration(float64(hdd.Seek) * hdd.Rate / rate), Requests: hdd.Requests}
+}
+
+// Overrides are a user's changes to a model. Nil fields change nothing.
+type Overrides struct {
+	Rate          *float64
+	Latency, Seek *time.Duration
+	Requests      *int
+}
+
+// With returns the changed model.
+func (m Model) With(o Overrides) Model {
+	override(&m.Rate, o.Rate)
+	override(&m.Latency, o.Latency)
+	override(&m.Seek, o.Seek)
+	override(&m.Requests, o.Requests)
+	return m
+}
+
+func override[T any](field, value *T) {
+	if value != nil {
+		*field = *value
+	}
+}
+
+// Transfer is how long n bytes hold the device, seeks aside.
+func (m Model) Transfer(n int64) time.Duration {
+	return time.Duration(float64(n) / m.Rate * float64(time.Second))
+}
+
+// String gives the name and every parameter that has an effect.
+func (m Model) String() string {
+	parts := []string{fmt.Sprintf("%.4g MB/s", m.Rate/1e6)}
+	if m.Latency > 0 {
+		parts = append(parts, fmt.Sprintf("%v an answer", m.Latency))
+	}
+	if m.Seek > 0 {
+		parts = append(parts, fmt.Sprintf("%v a seek", m.Seek.Round(10*time.Microsecond)))
+	}
+	switch m.Requests {
+	case 0:
+		parts = append(parts, "any number of requests at once")
+	case 1:
+		parts = append(parts, "one request at a time")
+	default:
+		parts = append(parts, fmt.Sprintf("%d requests at once", m.Requests))
+	}
+	if m.ReadAhead > 0 {
+		parts = append(parts, size.Format(m.ReadAhead)+" of read-ahead")
+	} else {
+		parts = append(parts, "no read-ahead")
+	}
+	return m.Name + " (" + strings.Join(parts, ", ") + ")"
+}

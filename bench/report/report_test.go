@@ -1,0 +1,121 @@
+package report
+
+import (
+	"encoding/csv"
+	"encoding/json"
+	"encoding/xml"
+	"io"
+	"math"
+	"reflect"
+	"strings"
+	"testing"
+	"time"
+
+	"pgregory.net/rapid"
+)
+
+const awkwardName = "=1+1,\"<script>\x1b[2J\n.txt"
+
+func sample() *Report {
+	table := Table{Title: awkwardName, Columns: []Column{{"file", "File"}, {"limit", "Limit"}, {"seconds", "Time"}, {"gain", ""}, {"", "Remark"}}}
+	table.Add(Text(awkwardName), Bytes(4096), Seconds(1500*time.Millisecond), Change(-0.25), Text("slow"))
+	more := Table{Columns: table.Columns}
+	more.Add(Text("b"), Null().Shown("auto"), Seconds(time.Millisecond), Change(math.Inf(1)), Text("fast"))
+	aside := Table{Key: "references", Columns: []Column{{"cold", "Cold"}}}
+	aside.Add(Bool(true))
+	return &Report{
+		Title: awkwardName, Command: awkwardName, Model: "net", Notes: []string{awkwardName}, Advice: awkwardName,
+		Tables: []Table{table, aside, more},
+		Charts: []Chart{{
+			Title: awkwardName, X: Axis{awkwardName, LogBytes},
+			Series: []Series{{awkwardName, []Point{{4096, 1.5, awkwardName}}}}, Levels: []Level{{awkwardName, 2}},
+		}},
+	}
+}
+
+func written(t *testing.T, write func(io.Writer) error) string {
+	t.Helper()
+	var out strings.Builder
+	if err := write(&out); err != nil {
+		t.Fatal(err)
+	}
+	return out.String()
+}
+
+func TestJSONHoldsExactValues(t *testing.T) {
+	type document struct {
+		Model            string
+		Rows, References []map[string]any
+	}
+	var got document
+	if err := json.Unmarshal([]byte(written(t, sample().WriteJSON)), &got); err != nil {
+		t.Fatal(err)
+	}
+	want := document{"net", []map[string]any{
+		{"file": awkwardName, "limit": 4096.0, "seconds": 1.5, "gain": -0.25},
+		{"file": "b", "limit": nil, "seconds": 0.001, "gain": nil},
+	}, []map[string]any{{"cold": true}}}
+	if !reflect.DeepEqual(got, want) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
+func TestCSVKeepsNamesFromBecomingFormulas(t *testing.T) {
+	got, err := csv.NewReader(strings.NewReader(written(t, sample().WriteCSV))).ReadAll()
+	want := [][]string{
+		{"file", "limit", "seconds", "gain"},
+		{`'=1+1,"<script>\x1b[2J\n.txt`, "4096", "1.5", "-0.25"},
+		{"b", "", "0.001", ""},
+	}
+	if err != nil || !reflect.DeepEqual(got, want) {
+		t.Errorf("got %q, %v; want %q", got, err, want)
+	}
+}
+
+func TestTextIsAlignedLabelledAndFreeOfControlCodes(t *testing.T) {
+	got := written(t, sample().WriteText)
+	for _, want := range []string{"from a model", "  File  Limit     Time  Remark\n  b      auto  1.00 ms  fast\n"} {
+		if !strings.Contains(got, want) {
+			t.Errorf("no %q in:\n%s", want, got)
+		}
+	}
+	if strings.Contains(got, "\x1b") {
+		t.Errorf("an escape code in %q", got)
+	}
+}
+
+func TestPageIsSelfContainedAndNamesStayText(t *testing.T) {
+	got := written(t, sample().WriteHTML)
+	for _, want := range []string{"<svg", "&lt;script&gt;", "from a model"} {
+		if !strings.Contains(got, want) {
+			t.Errorf("the page lacks %q", want)
+		}
+	}
+	for _, unwanted := range []string{"<script", "\x1b", "<?xml", "src=", "href="} {
+		if strings.Contains(got, unwanted) {
+			t.Errorf("the page holds %q", unwanted)
+		}
+	}
+}
+
+func TestAnyPointsGiveAWellFormedChart(t *testing.T) {
+	value := rapid.SampledFrom([]float64{0, 1, 1.001, -3, 1e-6, 4096, 1 << 40, math.NaN(), math.Inf(1)})
+	scale := rapid.SampledFrom([]Scale{Linear, FromZero, Log, LogBytes})
+	rapid.Check(t, func(t *rapid.T) {
+		series := Series{Name: awkwardName}
+		for range rapid.IntRange(0, 3).Draw(t, "points") {
+			series.Points = append(series.Points, Point{X: value.Draw(t, "x"), Y: value.Draw(t, "y")})
+		}
+		chart := Chart{
+			X: Axis{Scale: scale.Draw(t, "x scale")}, Y: Axis{Scale: scale.Draw(t, "y scale")},
+			Series: []Series{series}, Levels: []Level{{"level", value.Draw(t, "level")}},
+		}
+		var svg strings.Builder
+		if err := chart.WriteSVG(&svg); err != nil {
+			t.Fatal(err)
+		}
+		if err := xml.Unmarshal([]byte(svg.String()), new(struct{})); err != nil || strings.Contains(svg.String(), "NaN") {
+			t.Fatalf("malformed (%v):\n%s", err, &svg)
+		}
+	})
+}
