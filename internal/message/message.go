@@ -6,6 +6,7 @@ package message
 import (
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -18,6 +19,15 @@ import (
 // Program returns the name that the command was called by.
 func Program() string {
 	return Escape(strings.TrimSuffix(filepath.Base(os.Args[0]), ".exe"))
+}
+
+// Print writes one line to w: the command's name and then text, escaped.
+func Print(w io.Writer, text string) { fmt.Fprintf(w, "%s: %s\n", Program(), Escape(text)) }
+
+// Usage writes err to w as a fault in the command line, with where to find help.
+func Usage(w io.Writer, err error) {
+	Print(w, err.Error())
+	fmt.Fprintf(w, "Try '%s --help' for more information.\n", Program())
 }
 
 // Escape replaces what a terminal would not simply print (control codes,
