@@ -22,12 +22,19 @@ package hints
 
 import (
 	"io/fs"
-	"os"
+	"syscall"
 )
+
+// A File is an [*os.File], or a type that embeds one.
+type File interface {
+	syscall.Conn
+	Name() string
+	Stat() (fs.FileInfo, error)
+}
 
 // Sequential says that f will be read in order, which widens the kernel's own
 // read-ahead.
-func Sequential(f *os.File) error {
+func Sequential(f File) error {
 	return control(f, "advise sequential", sequential)
 }
 
@@ -37,7 +44,7 @@ const willNeedPiece = 128 << 10
 
 // WillNeed starts reading a range into the page cache. It does not wait for
 // the data, but may block while the device's queue is full.
-func WillNeed(f *os.File, off, n int64) error {
+func WillNeed(f File, off, n int64) error {
 	if n == 0 {
 		var err error
 		if n, err = lengthInFile(f, off, n); err != nil {
@@ -58,13 +65,13 @@ func WillNeed(f *os.File, off, n int64) error {
 // [WriteBack] first on a file that was written. Linux caches files in units of
 // up to 2 MiB and keeps any unit that the range covers only in part: align
 // ranges to 2 MiB.
-func DontNeed(f *os.File, off, n int64) error {
+func DontNeed(f File, off, n int64) error {
 	return control(f, "advise don't-need", func(fd uintptr) error { return dontNeed(fd, off, n) })
 }
 
 // StartWriteBack starts writing a range's dirty pages to storage without
 // waiting, so that a later sync has little left to do.
-func StartWriteBack(f *os.File, off, n int64) error {
+func StartWriteBack(f File, off, n int64) error {
 	return control(f, "start write-back", func(fd uintptr) error { return startWriteBack(fd, off, n) })
 }
 
@@ -74,13 +81,13 @@ func StartWriteBack(f *os.File, off, n int64) error {
 // Its error is the one that must not be ignored, unless it matches
 // [errors.ErrUnsupported]: the kernel reports a failed write once, so a later
 // Sync or Close may succeed although data was lost.
-func WriteBack(f *os.File, off, n int64) error {
+func WriteBack(f File, off, n int64) error {
 	return control(f, "write back", func(fd uintptr) error { return writeBack(fd, off, n) })
 }
 
 // GrowPipe raises the capacity of the pipe f to size bytes, or as near as the
 // system allows, and returns the capacity. It never shrinks a pipe.
-func GrowPipe(f *os.File, size int) (capacity int, err error) {
+func GrowPipe(f File, size int) (capacity int, err error) {
 	err = control(f, "grow pipe", func(fd uintptr) (err error) {
 		capacity, err = growPipe(fd, size)
 		return err
@@ -89,7 +96,7 @@ func GrowPipe(f *os.File, size int) (capacity int, err error) {
 }
 
 // control lends f's descriptor to call, keeping it open meanwhile.
-func control(f *os.File, op string, call func(fd uintptr) error) error {
+func control(f File, op string, call func(fd uintptr) error) error {
 	conn, err := f.SyscallConn()
 	if err != nil {
 		return err
@@ -105,7 +112,7 @@ func control(f *os.File, op string, call func(fd uintptr) error) error {
 }
 
 // lengthInFile cuts a range off at the end of f, which must be a regular file.
-func lengthInFile(f *os.File, off, n int64) (int64, error) {
+func lengthInFile(f File, off, n int64) (int64, error) {
 	info, err := f.Stat()
 	if err != nil {
 		return 0, err

@@ -11,7 +11,7 @@ type Range struct {
 // reading any. The answer is unknown unless f is a regular file that is open
 // for reading, and on Linux also when the caller neither owns it nor may
 // write it.
-func Resident(f *os.File, off, n int64) (bytes int64, known bool) {
+func Resident(f File, off, n int64) (bytes int64, known bool) {
 	known = walkPages(f, off, n, func(page Range, cached bool) {
 		if cached {
 			bytes += page.Len
@@ -25,7 +25,7 @@ func Resident(f *os.File, off, n int64) (bytes int64, known bool) {
 
 // Absent returns, in order, the parts of a range that lie within the file and
 // are not in the page cache. The answer is unknown when that of [Resident] is.
-func Absent(f *os.File, off, n int64) (ranges []Range, known bool) {
+func Absent(f File, off, n int64) (ranges []Range, known bool) {
 	known = walkPages(f, off, n, func(page Range, cached bool) {
 		switch last := len(ranges) - 1; {
 		case cached:
@@ -43,7 +43,7 @@ func Absent(f *os.File, off, n int64) (ranges []Range, known bool) {
 
 // walkPages visits the part of each page that lies in the range, and reports
 // whether the kernel answered for all of them.
-func walkPages(f *os.File, off, n int64, visit func(page Range, cached bool)) bool {
+func walkPages(f File, off, n int64, visit func(page Range, cached bool)) bool {
 	const pagesPerQuery = 1 << 16
 	n, err := lengthInFile(f, off, n)
 	if err != nil {
