@@ -1,0 +1,138 @@
+package prefetch
+
+import (
+	"cmp"
+	"io"
+	"time"
+)
+
+// peek returns bytes from the consumer's position, or an error, and never both.
+// They are either read into p, or lent from a block until the next call.
+func (r *Reader) peek(p []byte) (data []byte, lent bool, err error) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.dormant {
+		r.dormant = false
+		r.pump()
+	}
+	for {
+		if err := cmp.Or(r.stopped(), r.err); err != nil {
+			return nil, false, err
+		}
+		if len(r.blocks) == 0 || r.blocks[0].off > r.pos {
+			if r.allowance.mode == Buffer && r.src.kind <= randomAccess {
+				r.fetchForConsumer()
+			} else if n := r.readDirectly(p); n > 0 {
+				return p[:n], false, nil
+			}
+			continue
+		}
+		switch b := r.blocks[0]; {
+		case r.pos < b.off+int64(b.filled):
+			return b.buf[r.pos-b.off : b.filled], true, nil
+		case !b.done:
+			r.changed.Wait()
+		case b.err == nil:
+			r.blocks = r.blocks[1:]
+			b.free()
+		case r.src.file != nil || r.pos > b.off+int64(b.filled):
+			// The end may have moved since, or a Seek has jumped the fault. Ask again.
+			r.restartAt(r.pos)
+			r.halted = r.src.file != nil
+		default:
+			r.err = b.err
+		}
+	}
+}
+
+// fetchForConsumer makes sure that a block for the consumer's position will come.
+func (r *Reader) fetchForConsumer() {
+	switch r.pump(); {
+	case len(r.blocks) > 0:
+	case r.workers > 0: // busy with abandoned blocks
+		r.changed.Wait()
+	default:
+		r.demand()
+	}
+}
+
+// readDirectly reads on the consumer's goroutine, releasing the mutex meanwhile.
+func (r *Reader) readDirectly(p []byte) (n int) {
+	pos, readerAt := r.pos, r.readerAt
+	if len(r.blocks) > 0 {
+		p = p[:min(int64(len(p)), r.blocks[0].off-pos)]
+	}
+	if r.allowance.mode != Off || r.opts.Mode == Auto {
+		p = p[:min(len(p), maxRead)] // the throttle and the tuner learn of progress only between reads
+	}
+	r.reading = true
+	r.mu.Unlock()
+
+	// Files are read at their own offset: one system call returns what there is,
+	// also from those under /proc that block or know no offsets.
+	var err error
+	if r.src.reader == nil {
+		n, err = readAt(r.src.at, p, pos)
+	} else {
+		if readerAt != pos {
+			_, err = r.src.seeker.Seek(pos, io.SeekStart)
+		}
+		if err == nil {
+			n, err = readSome(r.src.reader, p)
+			readerAt = pos + int64(n)
+		}
+	}
+
+	r.mu.Lock()
+	r.reading, r.readerAt, r.halted = false, readerAt, r.halted && len(r.blocks) > 0
+	if n > 0 && err != nil { // to be met after these bytes
+		r.restartAt(pos)
+		r.blocks, r.halted = []*block{{off: pos + int64(n), done: true, err: err}}, true
+	} else {
+		r.err = err
+	}
+	return n
+}
+
+// giveBack keeps data[taken:], which was read directly, for the next read. Only a
+// stream needs that; anything else can be read again.
+func (r *Reader) giveBack(data []byte, taken int) {
+	if r.src.kind != stream {
+		return
+	}
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	b := newBlock(r.pos+int64(taken), int64(len(data)-taken))
+	b.filled, b.done = copy(b.buf, data[taken:]), true
+	r.blocks = append([]*block{b}, r.blocks...)
+}
+
+// advance moves the consumer on, after a read that began at some time and waited so long.
+func (r *Reader) advance(n int, began time.Time, waited time.Duration) {
+	now := time.Now()
+	r.mu.Lock()
+	s := sample{bytes: int64(n), elapsed: now.Sub(r.lastRead), waited: waited}
+	if r.lastRead.IsZero() {
+		s.elapsed = now.Sub(began)
+		if r.onWait != nil {
+			r.onWait(s)
+		}
+	}
+	r.lastRead = now
+	r.pos += s.bytes
+	r.throttle.follow(r.pos)
+	for _, stats := range [...]*Stats{&r.stats, &r.group.stats} {
+		stats.Bytes += s.bytes
+		stats.Waited += waited
+	}
+	if r.pos > r.src.size && r.pos-r.src.start > smallFile || r.pos > r.src.size && r.src.file == nil {
+		r.src.size = unknownSize // the hint was wrong
+	}
+	if r.src.size > mib && r.tuner(r.src.kind).observe(s, r.allowance.limit, r.ahead()) {
+		r.noteSettings()
+	}
+	r.pump()
+	pos := r.pos
+	r.mu.Unlock()
+	r.dropper.dropBefore(pos)
+}

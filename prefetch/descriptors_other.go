@@ -1,0 +1,5 @@
+//go:build !unix
+
+package prefetch
+
+func spareDescriptors() int { return maxFilesAhead }

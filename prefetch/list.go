@@ -1,0 +1,233 @@
+package prefetch
+
+import (
+	"context"
+	"errors"
+	"io"
+	"io/fs"
+	"iter"
+	"os"
+	"sync"
+	"syscall"
+	"time"
+)
+
+// A Source is one file of a [List]. Its methods may be called before its turn, on
+// any goroutine but not concurrently, and Open may be called more than once.
+type Source interface {
+	// Stat says whether the file may be opened before its turn, which only a regular
+	// file is. Nor is any file opened early behind one that is neither regular nor a
+	// directory, since reading a pipe or a terminal may take any time. If Stat fails,
+	// the file is opened in its turn, and the error is Open's to tell.
+	Stat() (fs.FileInfo, error)
+
+	// Open opens the file, which is then read as by [NewReader] and closed with its Reader.
+	Open() (fs.File, error)
+}
+
+// A Path is the [Source] for a file name of the operating system.
+type Path string
+
+// Stat calls [os.Stat].
+func (p Path) Stat() (fs.FileInfo, error) { return os.Stat(string(p)) }
+
+// Open calls [os.Open].
+func (p Path) Open() (fs.File, error) {
+	f, err := os.Open(string(p))
+	if err != nil {
+		return nil, err
+	}
+	return f, nil
+}
+
+// A List reads files in order. Once opening them proves slow, it opens and reads
+// the next ones while the current one is consumed. To the throttle they are one long
+// stream, so that all share one limit. It holds at most a quarter of the descriptors
+// that the process may have.
+//
+// Next is for one goroutine at a time; Close and Stats may be called from any.
+type List[S Source] struct {
+	*group
+	unhook func() bool
+	room   sync.Cond // signalled when the collecting goroutine should go on, or stop
+
+	// Guarded by the group's mutex.
+	entries  []*entry[S] // not yet handed out
+	listed   bool        // the sequence has ended
+	closed   bool
+	blocked  bool // the file in its turn keeps later ones shut
+	reach    int  // how many files may be opened before their turn
+	maxReach int
+	calm     int
+	joined   int // entries[:joined] are in group.waiting, or have nothing to read
+}
+
+type entry[S Source] struct {
+	source  S
+	busy    bool // a goroutine is in Stat or Open
+	known   bool // Stat has answered
+	early   bool // it may be opened before its turn
+	barrier bool
+	reader  *Reader
+	err     error // from Open in its turn
+}
+
+// NewList returns a List of the sources. It ranges over them on a goroutine of its own,
+// some hundreds ahead, and stops at the first one after Close.
+func NewList[S Source](ctx context.Context, sources iter.Seq[S], opts Options) (*List[S], error) {
+	g, err := newGroup(ctx, opts)
+	if err != nil {
+		return nil, err
+	}
+	l := &List[S]{group: g}
+	l.room.L = &g.mu
+	l.unhook = context.AfterFunc(ctx, func() {
+		g.wake()
+		l.room.Signal()
+	})
+	if opts.Mode != Off {
+		l.maxReach = min(maxFilesAhead, spareDescriptors())
+	}
+	if opts.Mode != Auto || opts.Limit > 0 {
+		l.reach = l.maxReach
+	}
+	g.onWait = func(s sample) { l.noteWait(s.waited - time.Duration(s.bytes)) } // a byte a nanosecond is copying
+	go l.collect(sources)
+	return l, nil
+}
+
+func (l *List[S]) stopped() error {
+	if l.closed {
+		return fs.ErrClosed
+	}
+	return l.ctx.Err()
+}
+
+func (l *List[S]) collect(sources iter.Seq[S]) {
+	for source := range sources {
+		if !l.add(source) {
+			break
+		}
+	}
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.listed = true
+	l.changed.Broadcast()
+}
+
+func (l *List[S]) add(source S) (more bool) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.entries = append(l.entries, &entry[S]{source: source})
+	if len(l.entries) <= l.reach+1 {
+		l.lookAhead()
+		l.changed.Broadcast()
+	}
+	for len(l.entries) >= namesAhead && l.stopped() == nil {
+		l.room.Wait()
+	}
+	return l.stopped() == nil
+}
+
+// Next returns the next source and a Reader for it, which the caller must close, though
+// not before it calls Next again. If the source cannot be opened, Next returns it with
+// the error, and the list goes on. The list ends with io.EOF, with the context's error, or
+// after Close with [fs.ErrClosed].
+func (l *List[S]) Next() (source S, r *Reader, err error) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.blocked = false
+	if err := l.await(func() bool { return len(l.entries) > 0 || l.listed }); err != nil {
+		return source, nil, err
+	}
+	if len(l.entries) == 0 {
+		return source, nil, io.EOF
+	}
+	began, e := time.Now(), l.entries[0]
+	if err := l.openInTurn(e); err != nil {
+		return source, nil, err
+	}
+	l.entries, l.joined, l.blocked = l.entries[1:], max(l.joined-1, 0), e.barrier
+	if len(l.entries) == namesAhead/2 {
+		l.room.Signal()
+	}
+	waited := time.Since(began)
+	l.stats.Waited += waited
+	if !e.barrier {
+		l.noteWait(waited)
+	}
+	if e.reader != nil {
+		l.handOver(e.reader)
+	}
+	l.lookAhead()
+	return e.source, e.reader, e.err
+}
+
+func (l *List[S]) await(ready func() bool) error {
+	for l.stopped() == nil && !ready() {
+		l.changed.Wait()
+	}
+	return l.stopped()
+}
+
+// openInTurn leaves e with a Reader or Open's error. Its own error is the list's.
+func (l *List[S]) openInTurn(e *entry[S]) error {
+	idle := func() bool { return !e.busy }
+	for e.reader == nil && e.err == nil || e.busy {
+		if err := l.await(idle); err != nil {
+			return err
+		}
+		switch {
+		case e.reader != nil || e.err != nil:
+		case !e.known:
+			l.stat(e)
+		case e.barrier: // a FIFO waits for its writer, and that wait must be interruptible
+			e.busy = true
+			go l.locked(func() { l.open(e, true) })
+		default:
+			l.open(e, true)
+		}
+		if errors.Is(e.err, syscall.EMFILE) && l.maxReach > 0 {
+			e.err = nil
+			l.giveUpDescriptors()
+		}
+	}
+	return l.stopped()
+}
+
+// handOver starts r's turn.
+func (l *List[S]) handOver(r *Reader) {
+	if len(l.waiting) > 0 && l.waiting[0] == r {
+		l.waiting = l.waiting[1:]
+	}
+	buffered := len(r.blocks) > 0
+	r.activate()
+	if buffered {
+		l.mu.Unlock()
+		stale := r.src.changed()
+		l.mu.Lock()
+		if stale {
+			r.restartAt(r.pos)
+		}
+	}
+}
+
+// Stats sums up all the files so far, with the settings of the latest.
+func (l *List[S]) Stats() Stats {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.stats
+}
+
+// Close closes the files that were opened before their turn. Readers that Next has
+// returned stay usable. It does not wait for an Open in progress, whose file is closed
+// when it arrives.
+func (l *List[S]) Close() error {
+	l.unhook()
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.closed = true
+	l.changed.Broadcast()
+	l.room.Signal()
+	return l.closeEarlyFiles()
+}

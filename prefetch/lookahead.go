@@ -1,0 +1,142 @@
+package prefetch
+
+import (
+	"cmp"
+	"slices"
+	"time"
+)
+
+// This file opens a List's files before their turn. Its methods are called with the
+// group's mutex held, and release it around I/O.
+
+const (
+	maxFilesAhead = 64
+	namesAhead    = 4 * maxFilesAhead
+	// slowFile is longer than it takes to open and start reading a cached file.
+	slowFile = 150 * time.Microsecond
+	// calmFiles in a row without a wait halve the number of files opened ahead.
+	calmFiles = 4096
+)
+
+// noteWait widens the reach fast when the consumer had to wait for a file, and
+// narrows it slowly when it did not.
+func (l *List[S]) noteWait(waited time.Duration) {
+	if waited > slowFile {
+		l.reach, l.calm = min(max(4*l.reach, maxFilesAhead/4), l.maxReach), 0
+		l.lookAhead()
+	} else if l.calm++; l.calm == 2*calmFiles && l.opts.Mode == Auto { // two waits are noted for each file
+		l.reach, l.calm = l.reach/2, 0
+	}
+}
+
+// lookAhead starts every Stat and Open that is allowed. Stats run side by side, but a
+// file is opened only once all before it are known to be no barrier.
+func (l *List[S]) lookAhead() {
+	if l.stopped() != nil || l.blocked {
+		return
+	}
+	mayOpen, busy := true, 0
+	for _, e := range l.entries[:min(l.reach, len(l.entries))] {
+		switch {
+		case e.busy:
+		case busy >= cmp.Or(l.opts.Depth, maxFilesAhead):
+		case !e.known:
+			e.busy = true
+			go l.locked(func() { l.stat(e) })
+		case mayOpen && e.early && e.reader == nil && e.err == nil:
+			e.busy = true
+			go l.locked(func() { l.open(e, false) })
+		}
+		if e.barrier {
+			break
+		}
+		if mayOpen = mayOpen && e.known; e.busy {
+			busy++
+		}
+	}
+	l.joinOpened()
+}
+
+// joinOpened hands opened files to the prefetcher, in order and without gaps.
+func (l *List[S]) joinOpened() {
+	before := len(l.waiting)
+	for ; l.joined < len(l.entries); l.joined++ {
+		e := l.entries[l.joined]
+		if e.reader != nil && e.early {
+			l.waiting = append(l.waiting, e.reader)
+		} else if !e.known || e.early || e.barrier {
+			break
+		}
+	}
+	if len(l.waiting) > before {
+		l.pump()
+	}
+}
+
+func (l *List[S]) locked(work func()) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	work()
+	l.lookAhead()
+	l.changed.Broadcast()
+}
+
+func (l *List[S]) stat(e *entry[S]) {
+	e.busy = true
+	l.mu.Unlock()
+	info, err := e.source.Stat()
+	l.mu.Lock()
+	e.busy, e.known = false, true
+	if err == nil {
+		e.early = info.Mode().IsRegular()
+		e.barrier = !e.early && !info.IsDir()
+	}
+}
+
+// open keeps an error only in the file's turn, by which time its cause may be gone.
+func (l *List[S]) open(e *entry[S], inTurn bool) {
+	e.busy = true
+	l.mu.Unlock()
+	var r *Reader
+	file, err := e.source.Open()
+	if err == nil {
+		src := sourceOf(file)
+		src.closer = file
+		r = l.newReader(src)
+	}
+	l.mu.Lock()
+	e.busy, e.reader = false, r
+	switch {
+	case l.closed:
+		_ = l.closeEarlyFiles() // nobody is left to tell
+	case err != nil && inTurn:
+		e.err = err
+	case err != nil:
+		e.early = false
+	}
+}
+
+// giveUpDescriptors is for a process that has run out: it stops looking ahead for good.
+func (l *List[S]) giveUpDescriptors() {
+	l.reach, l.maxReach = 0, 0
+	_ = l.await(func() bool { // the caller sees a stop for itself
+		return !slices.ContainsFunc(l.entries, func(e *entry[S]) bool { return e.busy })
+	})
+	_ = l.closeEarlyFiles() // they were only read, and will be opened again
+}
+
+func (l *List[S]) closeEarlyFiles() (err error) {
+	var readers []*Reader
+	for _, e := range l.entries {
+		if e.reader != nil {
+			readers, e.reader = append(readers, e.reader), nil
+		}
+	}
+	l.waiting, l.joined = nil, 0
+	l.mu.Unlock()
+	defer l.mu.Lock()
+	for _, r := range readers {
+		err = cmp.Or(err, r.Close())
+	}
+	return err
+}

@@ -1,0 +1,65 @@
+package prefetch_test
+
+import (
+	"bytes"
+	"io"
+	"os"
+	"testing"
+
+	"github.com/headstart/headstart/hints"
+	"github.com/headstart/headstart/internal/testenv"
+	"github.com/headstart/headstart/prefetch"
+)
+
+func resident(f *os.File, off, n int64) int64 {
+	cached, _ := hints.Resident(f, off, n)
+	return cached
+}
+
+func TestPagesArriveBeforeTheyAreAskedFor(t *testing.T) {
+	for _, mode := range modes[2:] {
+		f := testenv.ColdFile(t, make([]byte, 8*mib))
+		r, err := prefetch.Open(t.Context(), f.Name(), prefetch.Options{Mode: mode, Limit: 4 * mib})
+		must(t, err)
+		testenv.Eventually(t, mode.String()+" has fetched its limit", func() bool { return resident(f, 0, 4*mib) == 4*mib })
+		must(t, r.Close())
+	}
+}
+
+func TestDropBehindLeavesTheCacheAsItWas(t *testing.T) {
+	const size, warmAt, warmLen = 24*mib + 5, 5*mib + 4096, mib
+	for _, mode := range modes {
+		f := testenv.ColdFile(t, make([]byte, size))
+		must(t, hints.WillNeed(f, warmAt, warmLen))
+		testenv.Eventually(t, "a part is cached", func() bool { return resident(f, 0, 0) == warmLen })
+
+		r, err := prefetch.Open(t.Context(), f.Name(), prefetch.Options{Mode: mode, DropBehind: true})
+		must(t, err)
+		_, err = io.CopyN(io.Discard, r, 20*mib)
+		must(t, err)
+		if behind := resident(f, 0, 20*mib) - warmLen; behind > 4*mib {
+			t.Errorf("%v: %d bytes are cached behind the consumer", mode, behind)
+		}
+		_, err = r.WriteTo(io.Discard)
+		must(t, err)
+		must(t, r.Close())
+		if kept, all := resident(f, warmAt, warmLen), resident(f, 0, 0); kept != warmLen || all-kept > 2*mib {
+			t.Errorf("%v: %d bytes stay cached, %d of them from before", mode, all, kept)
+		}
+	}
+}
+
+func TestFilesThatMisstateTheirSizeAreReadWhole(t *testing.T) {
+	for _, name := range []string{"/proc/filesystems", "/proc/self/cmdline", "/sys/devices/system/cpu/possible"} {
+		want, err := os.ReadFile(name)
+		must(t, err)
+		for _, mode := range modes {
+			r, err := prefetch.Open(t.Context(), name, prefetch.Options{Mode: mode})
+			must(t, err)
+			if got, err := io.ReadAll(r); err != nil || !bytes.Equal(got, want) {
+				t.Errorf("%s, %v: got %q, %v", name, mode, got, err)
+			}
+			must(t, r.Close())
+		}
+	}
+}

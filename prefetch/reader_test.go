@@ -1,0 +1,363 @@
+package prefetch_test
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"testing/iotest"
+	"testing/synctest"
+
+	"pgregory.net/rapid"
+
+	"github.com/headstart/headstart/internal/testenv"
+	"github.com/headstart/headstart/prefetch"
+)
+
+func init() { testenv.SeedProperties() }
+
+const mib = 1 << 20
+
+var (
+	modes    = []prefetch.Mode{prefetch.Auto, prefetch.Off, prefetch.Read, prefetch.Advise, prefetch.Buffer}
+	errFault = errors.New("injected fault")
+)
+
+type fataler interface {
+	Helper()
+	Fatal(...any)
+}
+
+func must(t fataler, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func randomBytes(n int) []byte {
+	data := make([]byte, n)
+	_, _ = rand.NewChaCha8([32]byte{byte(n)}).Read(data)
+	return data
+}
+
+func writeFile(t *testing.T, data []byte) string {
+	name := filepath.Join(t.TempDir(), "file")
+	must(t, os.WriteFile(name, data, 0o600))
+	return name
+}
+
+// A device is a ReaderAt that ends in a given error, and records how it is used.
+type device struct {
+	data []byte
+	end  error
+	gate chan struct{} // if set, each read waits for it
+
+	mu                   sync.Mutex
+	furthest             int64
+	inFlight, mostAtOnce int
+}
+
+func (d *device) touch(end int64, inFlight int) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.furthest = max(d.furthest, end)
+	d.inFlight += inFlight
+	d.mostAtOnce = max(d.mostAtOnce, d.inFlight)
+}
+
+func (d *device) ReadAt(p []byte, off int64) (int, error) {
+	d.touch(off+int64(len(p)), 1)
+	defer d.touch(0, -1)
+	if d.gate != nil {
+		<-d.gate
+	}
+	n := copy(p, d.data[min(off, int64(len(d.data))):])
+	if n < len(p) {
+		return n, d.end
+	}
+	return n, nil
+}
+
+type advisedDevice struct{ *device }
+
+func (d advisedDevice) WillNeed(off, n int64) error {
+	d.touch(off+n, 0)
+	return errFault // a refused hint must not fail a read
+}
+
+// cappedWriter fails once it has taken so many bytes.
+type cappedWriter struct {
+	bytes.Buffer
+	room int
+}
+
+func (w *cappedWriter) Write(p []byte) (int, error) {
+	n, _ := w.Buffer.Write(p[:min(len(p), w.room-w.Len())])
+	if n < len(p) {
+		return n, io.ErrClosedPipe
+	}
+	return n, nil
+}
+
+func drawOptions(t *rapid.T) prefetch.Options {
+	return prefetch.Options{
+		Mode:       rapid.SampledFrom(modes).Draw(t, "mode"),
+		Limit:      rapid.SampledFrom([]int64{0, 1, 5000, 100_000, 1 << 62}).Draw(t, "limit"),
+		SSDistance: rapid.SampledFrom([]int64{0, 700, 4096, 70_000, 1 << 62}).Draw(t, "step"),
+		Depth:      rapid.IntRange(0, 5).Draw(t, "depth"),
+		DropBehind: rapid.Bool().Draw(t, "dropBehind"),
+	}
+}
+
+func TestReadWriteToAndSeekMixFreely(t *testing.T) {
+	all, name := randomBytes(400_000), filepath.Join(t.TempDir(), "file")
+	rapid.Check(t, func(t *rapid.T) {
+		data := all[:rapid.SampledFrom([]int{0, 1, 4096, 150_000, len(all)}).Draw(t, "size")]
+		end := rapid.SampledFrom([]error{io.EOF, errFault}).Draw(t, "end")
+		hint := rapid.SampledFrom([]int64{-1, 0, 5000, int64(len(data)), 1 << 40}).Draw(t, "hint")
+		opts, kind := drawOptions(t), rapid.SampledFrom([]string{"file", "at", "advised", "stream"}).Draw(t, "kind")
+		if opts.Limit > mib && kind != "file" {
+			opts.Limit = mib // or reading ahead to a wrong hint takes for ever
+		}
+		opts.SSDistance = min(opts.SSDistance, 3*mib)
+		var r *prefetch.Reader
+		var err error
+		switch d := (&device{data: data, end: end}); kind {
+		case "file":
+			must(t, os.WriteFile(name, data, 0o600))
+			end = io.EOF
+			r, err = prefetch.Open(t.Context(), name, opts)
+		case "at":
+			r, err = prefetch.NewReaderAt(t.Context(), d, hint, opts)
+		case "advised":
+			r, err = prefetch.NewReaderAt(t.Context(), advisedDevice{d}, hint, opts)
+		default:
+			r, err = prefetch.NewReader(t.Context(), iotest.HalfReader(io.NewSectionReader(d, 0, 1<<40)), opts)
+		}
+		must(t, err)
+		defer func() { must(t, r.Close()) }()
+
+		pos := 0
+		rest := func() []byte { return data[min(pos, len(data)):] }
+		t.Repeat(map[string]func(*rapid.T){
+			"read": func(t *rapid.T) {
+				p := make([]byte, rapid.IntRange(1, 200_000).Draw(t, "n"))
+				n, err := r.Read(p)
+				if len(rest()) == 0 && (n != 0 || !errors.Is(err, end)) || len(rest()) > 0 && (n == 0 || err != nil) || !bytes.HasPrefix(rest(), p[:n]) {
+					t.Fatalf("Read at %d = %d, %v", pos, n, err)
+				}
+				pos += n
+			},
+			"writeTo": func(t *rapid.T) {
+				w := &cappedWriter{room: rapid.IntRange(0, len(all)).Draw(t, "room")}
+				want, wantErr := rest(), end
+				if len(want) > w.room {
+					want, wantErr = want[:w.room], io.ErrClosedPipe
+				} else if end == io.EOF {
+					wantErr = nil
+				}
+				if n, err := r.WriteTo(w); !errors.Is(err, wantErr) || n != int64(len(want)) || !bytes.Equal(w.Bytes(), want) {
+					t.Fatalf("WriteTo at %d = %d, %v; want %d, %v", pos, n, err, len(want), wantErr)
+				}
+				pos += len(want)
+			},
+			"seek": func(t *rapid.T) {
+				to := rapid.IntRange(0, len(data)+10).Draw(t, "to")
+				offset, whence := to-pos, io.SeekCurrent
+				if kind == "file" && to%2 == 0 {
+					offset, whence = to-len(data), io.SeekEnd
+				}
+				got, err := r.Seek(int64(offset), whence)
+				if kind == "stream" && to != pos {
+					if !errors.Is(err, errors.ErrUnsupported) {
+						t.Fatalf("Seek in a stream: %v", err)
+					}
+					return
+				}
+				if pos = to; err != nil || got != int64(to) {
+					t.Fatalf("Seek to %d = %d, %v", to, got, err)
+				}
+			},
+		})
+	})
+}
+
+// The source itself is the witness: once all is still, the prefetcher has gone past
+// the limit, and by no more than one step.
+func TestAheadIsWithinLimitPlusStep(t *testing.T) {
+	data := randomBytes(mib)
+	rapid.Check(t, func(rt *rapid.T) {
+		opts := prefetch.Options{
+			Mode:       rapid.SampledFrom(modes[2:]).Draw(rt, "mode"),
+			Limit:      rapid.Int64Range(1, 100_000).Draw(rt, "limit"),
+			SSDistance: rapid.Int64Range(500, 50_000).Draw(rt, "step"),
+			Depth:      rapid.IntRange(1, 8).Draw(rt, "depth"),
+		}
+		reads := rapid.SliceOfN(rapid.IntRange(1, 30_000), 1, 20).Draw(rt, "reads")
+		var fault error
+		synctest.Test(t, func(t *testing.T) {
+			d := &device{data: data, end: io.EOF}
+			r, err := prefetch.NewReaderAt(t.Context(), advisedDevice{d}, mib, opts)
+			must(t, err)
+			defer func() { must(t, r.Close()) }()
+			var pos int64
+			for _, n := range reads {
+				_, err := io.ReadFull(r, make([]byte, n))
+				must(t, err)
+				pos += int64(n)
+				synctest.Wait()
+				d.mu.Lock()
+				ahead := d.furthest - pos
+				d.mu.Unlock()
+				if most := max(ahead, r.Stats().MaxAhead); ahead <= opts.Limit || most > opts.Limit+opts.SSDistance {
+					fault = fmt.Errorf("at %d: %d ahead, at most %d", pos, ahead, most)
+				}
+			}
+		})
+		must(rt, fault)
+	})
+}
+
+func TestDepthReadsAreInFlight(t *testing.T) {
+	for _, mode := range []prefetch.Mode{prefetch.Read, prefetch.Buffer} {
+		synctest.Test(t, func(t *testing.T) {
+			d := &device{data: randomBytes(mib), end: io.EOF, gate: make(chan struct{})}
+			r, err := prefetch.NewReaderAt(t.Context(), d, mib, prefetch.Options{Mode: mode, Limit: mib, SSDistance: 4096, Depth: 7})
+			must(t, err)
+			synctest.Wait()
+			close(d.gate)
+			synctest.Wait()
+			if d.mostAtOnce != 7 || d.furthest < mib {
+				t.Errorf("%v: %d reads at once, up to %d", mode, d.mostAtOnce, d.furthest)
+			}
+			must(t, r.Close())
+		})
+	}
+}
+
+// A synctest bubble fails if a goroutine is left in it, so these also test for leaks.
+func TestCloseAndCancelInterruptAStalledSource(t *testing.T) {
+	for _, want := range []error{fs.ErrClosed, context.Canceled} {
+		for _, isStream := range []bool{false, true} {
+			synctest.Test(t, func(t *testing.T) {
+				ctx, cancel := context.WithCancel(t.Context())
+				defer cancel()
+				d := &device{data: randomBytes(mib), end: io.EOF, gate: make(chan struct{})}
+				defer close(d.gate)
+				r, err := prefetch.NewReaderAt(ctx, d, mib, prefetch.Options{})
+				if isStream {
+					must(t, r.Close())
+					r, err = prefetch.NewReader(ctx, iotest.HalfReader(io.NewSectionReader(d, 0, mib)), prefetch.Options{})
+				}
+				must(t, err)
+				result := make(chan error)
+				go func() {
+					_, err := r.WriteTo(io.Discard)
+					result <- err
+				}()
+				synctest.Wait()
+				if errors.Is(want, fs.ErrClosed) {
+					must(t, r.Close())
+				}
+				cancel()
+				if err := <-result; !errors.Is(err, want) {
+					t.Errorf("got %v, want %v", err, want)
+				}
+				must(t, r.Close())
+			})
+		}
+	}
+}
+
+func TestAPipesBytesAreNotHeldBackAndCloseFreesIt(t *testing.T) {
+	for _, mode := range modes {
+		pr, pw, err := os.Pipe()
+		must(t, err)
+		r, err := prefetch.NewReader(t.Context(), pr, prefetch.Options{Mode: mode})
+		must(t, err)
+		p := make([]byte, 100)
+		for _, reader := range []io.Reader{r, r, pr} {
+			if reader == io.Reader(pr) {
+				must(t, r.Close())
+			}
+			_, err = pw.WriteString("x")
+			must(t, err)
+			if n, err := reader.Read(p); n != 1 || err != nil {
+				t.Fatalf("%v: Read = %d, %v", mode, n, err)
+			}
+		}
+		must(t, errors.Join(pr.Close(), pw.Close()))
+	}
+}
+
+type terminal struct{ reads atomic.Int32 }
+
+func (t *terminal) Read(p []byte) (int, error) {
+	if t.reads.Add(1) == 1 {
+		return 0, io.EOF
+	}
+	return copy(p, "typed later"), nil
+}
+
+func TestEOFIsSticky(t *testing.T) {
+	for _, mode := range modes {
+		src := new(terminal)
+		r, err := prefetch.NewReader(t.Context(), src, prefetch.Options{Mode: mode})
+		must(t, err)
+		for range 3 {
+			if n, err := r.Read(make([]byte, 9)); n != 0 || err != io.EOF || src.reads.Load() != 1 {
+				t.Fatalf("%v: Read = %d, %v after %d reads of the source", mode, n, err, src.reads.Load())
+			}
+		}
+		must(t, r.Close())
+	}
+}
+
+func TestAFileIsReadFromItsOffsetToItsRealEnd(t *testing.T) {
+	data := randomBytes(3 * mib)
+	for _, mode := range modes {
+		name := writeFile(t, data[:mib])
+		f, err := os.OpenFile(name, os.O_RDWR, 0)
+		must(t, err)
+		_, err = f.Seek(1000, io.SeekStart)
+		must(t, err)
+		r, err := prefetch.NewReader(t.Context(), f, prefetch.Options{Mode: mode})
+		must(t, err)
+		got := make([]byte, len(data)-1000-77)
+		_, err = io.ReadFull(r, got[:mib-1000])
+		must(t, err)
+		_, err = f.WriteAt(data[mib:], mib)
+		must(t, err)
+		_, err = io.ReadFull(r, got[mib-1000:])
+		must(t, errors.Join(err, r.Close()))
+		rest, err := io.ReadAll(f)
+		must(t, errors.Join(err, f.Close()))
+		if !bytes.Equal(append(got, rest...), data[1000:]) || r.Stats().Bytes != int64(len(got)) {
+			t.Errorf("%v: wrong bytes, %d of them left in the file; %+v", mode, len(rest), r.Stats())
+		}
+	}
+}
+
+func TestBadOptionsAreRefused(t *testing.T) {
+	for _, opts := range []prefetch.Options{{Mode: 9}, {Limit: -1}, {SSDistance: -1}, {Depth: -1}, {Memory: -1}} {
+		if _, err := prefetch.NewReader(t.Context(), bytes.NewReader(nil), opts); err == nil {
+			t.Errorf("%+v is accepted", opts)
+		}
+	}
+	for _, mode := range modes {
+		var got prefetch.Mode
+		text, _ := mode.MarshalText()
+		if err := got.UnmarshalText(text); err != nil || got != mode || got.UnmarshalText(append(text, 's')) == nil {
+			t.Errorf("%s reads back as %v, %v", text, got, err)
+		}
+	}
+}
