@@ -44,6 +44,16 @@ func Paper(rate float64) Model {
 	return Model{Name: "paper", Rate: rate, Seek: time.Duration(float64(hdd.Seek) * hdd.Rate / rate), Requests: hdd.Requests}
 }
 
+// Named returns the model "hdd" or "net", with a user's changes.
+func Named(name string, o Overrides) (model Model, found bool) {
+	for _, model := range []Model{HDD(), Net()} {
+		if model.Name == name {
+			return model.With(o), true
+		}
+	}
+	return Model{}, false
+}
+
 // Overrides are a user's changes to a model. Nil fields change nothing.
 type Overrides struct {
 	Rate          *float64

@@ -36,7 +36,7 @@ func (a Axis) shows(value float64) bool {
 
 // fit sets up an axis whose range holds the data, leaving some room around that.
 func (a Axis) fit(axis *plot.Axis) {
-	axis.Label.Text, axis.Label.Padding, axis.Padding = printable(a.Label), 6, 0
+	axis.Label.Text, axis.Label.Padding, axis.Padding = Printable(a.Label), 6, 0
 	if axis.Min > axis.Max { // no data
 		axis.Min, axis.Max = 1, 1
 	}

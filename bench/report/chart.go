@@ -70,7 +70,7 @@ var fontFamily = regexp.MustCompile(`style="font-family:[^;]*;`)
 // WriteSVG writes the chart as one svg element, which serves as a file and inside HTML.
 func (c *Chart) WriteSVG(w io.Writer) error {
 	p, legend := plot.New(), plot.NewLegend()
-	p.Title.Text, p.Title.Padding = printable(c.Title), chartMargin
+	p.Title.Text, p.Title.Padding = Printable(c.Title), chartMargin
 	for _, style := range []*draw.TextStyle{
 		&p.Title.TextStyle, &legend.TextStyle, &p.X.Label.TextStyle, &p.Y.Label.TextStyle, &p.X.Tick.Label, &p.Y.Tick.Label,
 	} {
@@ -114,7 +114,7 @@ func (c *Chart) addSeries(p *plot.Plot, legend *plot.Legend) error {
 		for _, point := range series.Points {
 			if c.X.shows(point.X) && c.Y.shows(point.Y) {
 				points.XYs = append(points.XYs, plotter.XY{X: point.X, Y: point.Y})
-				points.Labels = append(points.Labels, printable(point.Label))
+				points.Labels = append(points.Labels, Printable(point.Label))
 			}
 		}
 		if len(points.XYs) == 0 {
@@ -137,7 +137,7 @@ func (c *Chart) addSeries(p *plot.Plot, legend *plot.Legend) error {
 			style.Color, style.Font.Variant, style.Font.Size = ink, "Sans", 9
 		}
 		p.Add(line, marks, labels)
-		legend.Add(printable(series.Name), line, marks)
+		legend.Add(Printable(series.Name), line, marks)
 	}
 	return nil
 }
@@ -154,7 +154,7 @@ func (c *Chart) addLevels(p *plot.Plot, legend *plot.Legend) error {
 		}
 		line.Color, line.Dashes, line.Width = levelColors[i%len(levelColors)], levelDashes[i%len(levelDashes)], 1.25
 		p.Add(line)
-		legend.Add(printable(level.Name), line)
+		legend.Add(Printable(level.Name), line)
 	}
 	return nil
 }

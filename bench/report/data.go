@@ -132,7 +132,7 @@ func (c Cell) csv() string {
 	if c.kind != text {
 		return c.exact
 	}
-	field := printable(c.exact)
+	field := Printable(c.exact)
 	if strings.IndexAny(strings.TrimSpace(field), "=+-@") == 0 {
 		return "'" + field
 	}

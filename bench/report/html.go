@@ -13,7 +13,7 @@ var pageSource string
 // WriteHTML writes the report as a page that loads nothing else.
 func (r *Report) WriteHTML(w io.Writer) error {
 	page, err := template.New("page").Funcs(template.FuncMap{
-		"printable": printable,
+		"printable": Printable,
 		"warnings":  r.warnings,
 		"columns":   func(t Table) []shownColumn { return t.shown() },
 		"svg": func(c Chart) (template.HTML, error) {

@@ -70,9 +70,9 @@ func (t *Table) shown() []shownColumn {
 		if column.Heading == "" {
 			continue
 		}
-		shown := shownColumn{Heading: printable(column.Heading), Numeric: true}
+		shown := shownColumn{Heading: Printable(column.Heading), Numeric: true}
 		for _, row := range t.Rows {
-			shown.Cells = append(shown.Cells, printable(row[i].shown))
+			shown.Cells = append(shown.Cells, Printable(row[i].shown))
 			shown.Numeric = shown.Numeric && row[i].kind != text
 		}
 		columns = append(columns, shown)
@@ -92,8 +92,8 @@ func (r *Report) warnings() []string {
 	return lines
 }
 
-// printable spells out control codes, which a terminal would obey and XML forbids.
-func printable(s string) string {
+// Printable spells out control codes, which a terminal would obey and XML forbids.
+func Printable(s string) string {
 	var b strings.Builder
 	for _, r := range s {
 		if unicode.IsGraphic(r) {
