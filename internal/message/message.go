@@ -30,6 +30,16 @@ func Usage(w io.Writer, err error) {
 	fmt.Fprintf(w, "Try '%s --help' for more information.\n", Program())
 }
 
+// Answer writes text, such as that of --help, to standard output and returns
+// the exit status.
+func Answer(text string) (status int) {
+	if _, err := os.Stdout.WriteString(text); err != nil {
+		Print(os.Stderr, "write error: "+Cause(err))
+		return 1
+	}
+	return 0
+}
+
 // Escape replaces what a terminal would not simply print (control codes,
 // direction overrides, bytes that are not UTF-8) with C's backslash escapes.
 // Everything else is unchanged.
