@@ -1,0 +1,184 @@
+// Package catfmt does the formatting of GNU cat's flags.
+//
+// The obvious form looks at each byte and branches on what it is. Most bytes
+// stand for themselves, so this one copies eight at a time and then asks, with a
+// little arithmetic, whether any of them needed more. If so, it backs up to the
+// first that did, and spells out a few bytes from a table without branching on
+// their values. Stores may overrun their true length; the buffer has slack for it.
+package catfmt
+
+import (
+	"encoding/binary"
+	"io"
+	"math/bits"
+)
+
+// Options selects the formatting. The zero value changes nothing.
+type Options struct {
+	Number          bool // -n
+	NumberNonblank  bool // -b, which overrides Number
+	SqueezeBlank    bool // -s
+	ShowEnds        bool // -E
+	ShowTabs        bool // -T
+	ShowNonprinting bool // -v
+}
+
+const (
+	// flushAt trades system calls against staying in the CPU's cache.
+	flushAt = 256 << 10
+	// batch is how much input is formatted between two looks at the room left.
+	batch = 4 << 10
+	// A byte grows the most when it is a whole line, with a number and a "$".
+	maxGrowth = numberRoom + 8
+
+	word  = 8
+	ones  = 0x0101010101010101
+	highs = 0x80 * ones
+)
+
+// A spelling is what stands for one byte.
+type spelling struct {
+	text   [4]byte
+	length uint32
+}
+
+// Writer formats a stream, whichever way it is cut into writes and files. Each
+// Write passes its output on before it returns, with one exception: under
+// ShowEnds, a CR at the very end waits to see whether an LF follows.
+type Writer struct {
+	dst       io.Writer
+	opts      Options
+	spellings [256]spelling
+	stop      uint64 // in each byte, a tab if tabs are shown, and else a newline
+
+	out     []byte
+	filled  int
+	midLine bool
+	blank   bool // the previous line was empty
+	line    counter
+}
+
+// NewWriter returns a Writer to dst. Call Flush at the end.
+func NewWriter(dst io.Writer, opts Options) *Writer {
+	w := &Writer{dst: dst, opts: opts, stop: '\n' * ones, line: newCounter()}
+	if opts.ShowTabs {
+		w.stop = '\t' * ones
+	}
+	for b := range w.spellings {
+		w.spellings[b] = opts.spell(byte(b))
+	}
+	w.out = make([]byte, flushAt+batch*maxGrowth)
+	return w
+}
+
+func (o Options) spell(b byte) (s spelling) {
+	text := s.text[:0]
+	shown := o.ShowNonprinting
+	if b == '\t' {
+		shown = o.ShowTabs
+	}
+	if shown && b >= 0x80 {
+		text, b = append(text, "M-"...), b-0x80
+	}
+	if shown && (b < ' ' || b == 0x7f) {
+		text, b = append(text, '^'), b^0x40
+	}
+	s.length = uint32(len(append(text, b)))
+	return s
+}
+
+// Write formats p. Its errors are those of dst.
+func (w *Writer) Write(p []byte) (sent int, err error) {
+	for done := 0; done < len(p); {
+		next := min(done+batch, len(p))
+		w.format(p[done:next])
+		if done = next; w.filled < flushAt && done < len(p) {
+			continue
+		}
+		held := 0
+		if w.opts.ShowEnds && w.filled > 0 && w.out[w.filled-1] == '\r' {
+			held = 1
+		}
+		if err := w.send(w.filled - held); err != nil {
+			return sent, err
+		}
+		sent = done
+	}
+	return sent, nil
+}
+
+// Flush ends the stream.
+func (w *Writer) Flush() error { return w.send(w.filled) }
+
+func (w *Writer) send(n int) error {
+	if n == 0 {
+		return nil
+	}
+	written, err := w.dst.Write(w.out[:n])
+	if err == nil && written < n {
+		err = io.ErrShortWrite
+	}
+	w.filled = copy(w.out, w.out[n:w.filled])
+	return err
+}
+
+// format appends the form of in to the buffer.
+func (w *Writer) format(in []byte) {
+	out, o, i := w.out, w.filled, 0
+	visible, stop := w.opts.ShowNonprinting, w.stop
+	for i < len(in) {
+		if !w.midLine {
+			blank := in[i] == '\n'
+			if blank && w.blank && w.opts.SqueezeBlank {
+				i++
+				continue
+			}
+			if w.opts.NumberNonblank && !blank || w.opts.Number && !w.opts.NumberNonblank {
+				o += w.line.next((*[numberRoom]byte)(out[o:]))
+			}
+			w.blank, w.midLine = blank, true
+		}
+
+		for i+word <= len(in) {
+			x := binary.LittleEndian.Uint64(in[i : i+word])
+			binary.LittleEndian.PutUint64(out[o:o+word], x)
+			// Only the lowest flagged byte is sure to deserve it, which is enough.
+			flags := zeroBytes(x^'\n'*ones) | zeroBytes(x^stop)
+			if visible {
+				flags = ((x - ' '*ones) | (x + ones) | x) & highs
+			}
+			if flags != 0 {
+				plain := bits.TrailingZeros64(flags) >> 3
+				i, o = i+plain, o+plain
+				break
+			}
+			i, o = i+word, o+word
+		}
+
+		for end := min(i+2*word, len(in)); i < end && in[i] != '\n'; i++ {
+			s := &w.spellings[in[i]]
+			*(*[4]byte)(out[o : o+4]) = s.text
+			o += int(s.length)
+			if in[i] == '\t' && i+1 < end && in[i+1] >= ' ' { // text tends to follow an indent
+				i++
+				break
+			}
+		}
+
+		if i < len(in) && in[i] == '\n' {
+			if w.opts.ShowEnds {
+				if o > 0 && out[o-1] == '\r' {
+					out[o-1], out[o] = '^', 'M'
+					o++
+				}
+				out[o] = '$'
+				o++
+			}
+			out[o] = '\n'
+			i, o, w.midLine = i+1, o+1, false
+		}
+	}
+	w.filled = o
+}
+
+func zeroBytes(x uint64) uint64 { return (x - ones) &^ x & highs }
