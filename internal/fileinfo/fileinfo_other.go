@@ -2,7 +2,13 @@
 
 package fileinfo
 
-import "io/fs"
+import (
+	"io/fs"
+	"os"
+)
 
 // Of returns the details of a file.
 func Of(info fs.FileInfo) Details { return portable(info) }
+
+// Same is os.SameFile.
+func Same(a, b fs.FileInfo) bool { return os.SameFile(a, b) }

@@ -33,6 +33,9 @@ func (r *Replacer) Commit(batch ...*Output) []error {
 // swap is not interrupted by a signal, which would leave many files beside
 // their outputs for the user to sort out.
 func (r *Replacer) swap(batch []*Output) {
+	if len(batch) > 1 {
+		r.catchSignals()
+	}
 	r.naming.RLock()
 	defer r.naming.RUnlock()
 	for _, o := range sound(batch) {
@@ -97,7 +100,7 @@ func (o *Output) copyToTemporary() error {
 	o.replacer.linkRefused.Store(true)
 	unnamed, size := o.file, o.written
 	defer func() { _ = unnamed.Close() }()
-	o.file, o.dropped, o.started, o.written = nil, 0, 0, 0
+	o.file, o.started, o.written = nil, 0, 0
 	if err := o.createTemporary(); err != nil {
 		return err
 	}
@@ -138,7 +141,7 @@ func (sys *system) renameIfFree(from, to string) error {
 func (o *Output) removeInput() error {
 	now, err := os.Stat(o.input.Name)
 	switch {
-	case err == nil && Changed(o.input.Info, now):
+	case err == nil && changed(o.input.Info, now):
 		return ErrChanged
 	case o.KeepInput:
 		return nil
@@ -151,9 +154,9 @@ func (o *Output) removeInput() error {
 	return nil
 }
 
-// Changed reports whether two looks at a file may have seen different contents.
-func Changed(before, after fs.FileInfo) bool {
-	if !os.SameFile(before, after) || before.Size() != after.Size() || !before.ModTime().Equal(after.ModTime()) {
+// changed reports whether two looks at a file may have seen different contents.
+func changed(before, after fs.FileInfo) bool {
+	if !fileinfo.Same(before, after) || before.Size() != after.Size() || !before.ModTime().Equal(after.ModTime()) {
 		return true
 	}
 	// The change time betrays a writer that puts the modification time back. But

@@ -3,6 +3,7 @@ package replace
 import (
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -65,7 +66,7 @@ func watch(sys *system, failAt int) *spy {
 	s, inner := &spy{failAt: failAt}, *sys
 	watchCreate(s, &sys.createUnnamed)
 	watchCreate(s, &sys.create)
-	sys.write = func(f *os.File, p []byte) (int, error) {
+	sys.write = func(f io.Writer, p []byte) (int, error) {
 		if err := s.call("write"); err != nil {
 			n, _ := f.Write(p[:len(p)/2])
 			return n, err
@@ -99,7 +100,8 @@ func TestFailureAtEveryStep(t *testing.T) {
 
 // failStep fails one call of a replacement, and reports whether there were that many.
 func failStep(t *testing.T, sys system, overwrite bool, step int) bool {
-	r, dir := &Replacer{sys: sys}, t.TempDir()
+	r, dir := New(Options{}), t.TempDir()
+	r.sys = sys
 	s := watch(&r.sys, step)
 	in := writeInput(t, filepath.Join(dir, "f"), "old")
 	before := files{"f": "old"}
@@ -209,7 +211,7 @@ func TestOneFailureInABatchSparesTheRest(t *testing.T) {
 			}
 			r.sys.syncFileSystem = func(*os.File) error { return wholeSync }
 			if wholeSync == nil {
-				r.sys.awaitWrites = func(f *os.File, _, _ int64) error { return check(f) }
+				r.sys.awaitWrites = check
 			} else {
 				r.sys.sync = check
 			}
@@ -221,13 +223,6 @@ func TestOneFailureInABatchSparesTheRest(t *testing.T) {
 			wantFiles(t, dir, want)
 		})
 	}
-}
-
-func TestWriteBackErrorSeenWhileDroppingIsKept(t *testing.T) {
-	r, dir := New(Options{DropBehind: true}), t.TempDir()
-	r.sys.awaitWrites = func(*os.File, int64, int64) error { return syscall.EIO }
-	wantError(t, replaceOne(r, writeInput(t, filepath.Join(dir, "f"), "old"), false, "new"), syscall.EIO)
-	wantFiles(t, dir, files{"f": "old"})
 }
 
 func TestMetadataFailureIsReported(t *testing.T) {

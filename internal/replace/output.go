@@ -7,10 +7,10 @@ import (
 
 	"github.com/headstart/headstart/hints"
 	"github.com/headstart/headstart/internal/fileinfo"
+	"github.com/headstart/headstart/internal/output"
 )
 
-// writeBackStep trades system calls against the work left for the sync. The
-// kernel drops only whole folios, so it is a multiple of the largest, 2 MiB.
+// writeBackStep trades system calls against the work left for the sync.
 const writeBackStep = 2 << 20
 
 // An Output is a file that does not have its name yet. One goroutine at a time
@@ -24,14 +24,14 @@ type Output struct {
 	input     Input
 	overwrite bool
 
-	file    *os.File  // nil once closed
+	file    *os.File // nil once closed
+	writer  *output.Writer
 	temp    string    // empty if the file has no temporary name
 	device  uint64    // known after Finish
 	modTime time.Time // likewise
 	err     error     // the first failure, which stops all later steps
 
-	// dropped <= started <= written: write-back has begun below started.
-	dropped, started, written int64
+	started, written int64 // write-back has begun below started
 }
 
 // Write appends to the file. After an error the output cannot be committed.
@@ -39,37 +39,14 @@ func (o *Output) Write(p []byte) (int, error) {
 	if o.err != nil {
 		return 0, o.err
 	}
-	n, err := o.replacer.sys.write(o.file, p)
+	n, err := o.replacer.sys.write(o.writer, p)
 	o.written += int64(n)
-	if o.fail("write", err) {
-		return n, o.err
-	}
-	if end := o.written &^ (writeBackStep - 1); end > o.started {
-		o.writeBack(end)
-	}
-	return n, o.err
-}
-
-func (o *Output) writeBack(end int64) {
-	options := o.replacer.options
-	if options.DropBehind || !options.NoSync {
+	if end := o.written - o.written%writeBackStep; end > o.started && !o.replacer.options.NoSync {
 		_ = hints.StartWriteBack(o.file, o.started, end-o.started)
+		o.started = end
 	}
-	if options.DropBehind && o.started > o.dropped {
-		o.drop(o.started - o.dropped)
-		o.dropped = o.started
-	}
-	o.started = end
-}
-
-// drop evicts the next n bytes from the page cache, or all if n is 0.
-func (o *Output) drop(n int64) {
-	// Linux reports a failed write-back once. Whoever waits for it first must
-	// not ignore it, because the sync will then succeed.
-	if err := o.replacer.sys.awaitWrites(o.file, o.dropped, n); !unsupported(err) {
-		o.fail("write", err)
-	}
-	_ = hints.DontNeed(o.file, o.dropped, n)
+	o.fail("write", err)
+	return n, o.err
 }
 
 // Finish follows the last Write. It gives the file the input's owner, mode and
@@ -78,9 +55,7 @@ func (o *Output) drop(n int64) {
 func (o *Output) Finish(modTime time.Time) error {
 	sys := &o.replacer.sys
 	o.modTime = modTime
-	if o.replacer.options.DropBehind {
-		o.drop(0)
-	}
+	o.fail("write", o.writer.Finish())
 	info, err := o.file.Stat()
 	if err != nil {
 		return failure("stat", o.name, err)

@@ -8,7 +8,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"strings"
 	"sync/atomic"
 	"syscall"
 	"testing"
@@ -16,7 +15,6 @@ import (
 	fusefs "github.com/hanwen/go-fuse/v2/fs"
 	"github.com/hanwen/go-fuse/v2/fuse"
 
-	"github.com/headstart/headstart/hints"
 	"github.com/headstart/headstart/internal/testenv"
 )
 
@@ -128,24 +126,4 @@ func TestFileSystemWithoutLinks(t *testing.T) {
 	root.failClose.Store(true) // now on a file with a temporary name
 	wantError(t, replaceOne(r, in, true, "newest"), syscall.EDQUOT)
 	wantFiles(t, backing, files{"f": "old", "f.gz": "newer"})
-}
-
-func TestDropBehindLeavesLittleCached(t *testing.T) {
-	name := filepath.Join(filepath.Dir(testenv.ColdFile(t, []byte("probe")).Name()), "f")
-	r := New(Options{DropBehind: true, NoSync: true})
-	o, err := r.Create(name+".gz", writeInput(t, name, "old"), false)
-	must(t, err)
-	defer o.Discard()
-	chunk := []byte(strings.Repeat("x", 300<<10))
-	for range 80 {
-		_, err := o.Write(chunk)
-		must(t, err)
-	}
-	cached, known := hints.Resident(o.file, 0, 0)
-	if !known {
-		t.Skip("the kernel does not tell what is cached")
-	}
-	if cached > 3*writeBackStep {
-		t.Errorf("%d of %d bytes are cached", cached, o.written)
-	}
 }

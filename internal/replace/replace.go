@@ -30,6 +30,7 @@ import (
 	"sync/atomic"
 
 	"github.com/headstart/headstart/internal/fileinfo"
+	"github.com/headstart/headstart/internal/output"
 )
 
 var (
@@ -55,8 +56,8 @@ type Options struct {
 	NoSync bool
 	// SyncKept syncs the name of an output even if its input is kept.
 	SyncKept bool
-	// DropBehind keeps outputs out of the page cache.
-	DropBehind bool
+	// Writer, if set, makes the writer through which each file is filled.
+	Writer func(*os.File) *output.Writer
 }
 
 // Input is the file that an output is made from.
@@ -75,11 +76,15 @@ type Replacer struct {
 	naming    sync.RWMutex
 	temporary sync.Map // the temporary names that exist, as keys
 
+	signals     signalHandler
 	linkRefused atomic.Bool // an unnamed file could not be given a name
 }
 
 // New returns a Replacer.
 func New(options Options) *Replacer {
+	if options.Writer == nil {
+		options.Writer = func(f *os.File) *output.Writer { return output.New(f, output.Options{}) }
+	}
 	return &Replacer{options: options, sys: realSystem()}
 }
 
@@ -96,6 +101,7 @@ func (r *Replacer) Create(name string, input Input, overwrite bool) (*Output, er
 	// obstacle stops the second attempt as well.
 	if !r.linkRefused.Load() {
 		if o.file, err = r.sys.createUnnamed(directory(name)); err == nil {
+			o.writer = r.options.Writer(o.file)
 			return o, nil
 		}
 	}
@@ -109,7 +115,9 @@ func (r *Replacer) Create(name string, input Input, overwrite bool) (*Output, er
 
 func (o *Output) createTemporary() error {
 	return o.takeTemporaryName(func(temp string) (err error) {
-		o.file, err = o.replacer.sys.create(temp)
+		if o.file, err = o.replacer.sys.create(temp); err == nil {
+			o.writer = o.replacer.options.Writer(o.file)
+		}
 		return err
 	})
 }
@@ -138,7 +146,7 @@ func isInput(name string, old fs.FileInfo, input Input) bool {
 	if filepath.Clean(name) == filepath.Clean(input.Name) {
 		return true
 	}
-	return os.SameFile(old, input.Info) &&
+	return fileinfo.Same(old, input.Info) &&
 		(fileinfo.Of(old).Links == 1 || strings.EqualFold(name, input.Name))
 }
 
@@ -164,6 +172,7 @@ func IsTemporary(base string) bool {
 // caller holds the naming lock.
 func (o *Output) takeTemporaryName(create func(temp string) error) error {
 	temp := fmt.Sprintf("%s%s%0*x%s", directory(o.name), temporaryPrefix, temporaryDigits, rand.Uint64(), temporarySuffix)
+	o.replacer.catchSignals()
 	if err := create(temp); err != nil {
 		return err
 	}

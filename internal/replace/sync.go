@@ -22,7 +22,7 @@ func (r *Replacer) syncData(outputs []*Output) {
 	synced, rest := r.syncWhole(outputs)
 	for _, o := range synced {
 		// Before Linux 5.8 a file system's sync hides the errors of its files.
-		if err := r.sys.awaitWrites(o.file, 0, 0); !unsupported(err) {
+		if err := r.sys.awaitWrites(o.file); !unsupported(err) {
 			o.fail("sync", err)
 		}
 	}

@@ -2,6 +2,7 @@ package replace
 
 import (
 	"errors"
+	"io"
 	"io/fs"
 	"os"
 	"runtime"
@@ -16,8 +17,8 @@ import (
 type system struct {
 	createUnnamed   func(dir string) (*os.File, error)
 	create          func(name string) (*os.File, error)
-	write           func(f *os.File, p []byte) (int, error)
-	awaitWrites     func(f *os.File, off, n int64) error
+	write           func(w io.Writer, p []byte) (int, error)
+	awaitWrites     func(f *os.File) error
 	setTimes        func(f *os.File, access, modify time.Time) error
 	setMode         func(f *os.File, mode fs.FileMode) error
 	sync            func(f *os.File) error
@@ -37,8 +38,8 @@ func realSystem() system {
 	return system{
 		createUnnamed:   createUnnamed,
 		create:          create,
-		write:           (*os.File).Write,
-		awaitWrites:     hints.WriteBack,
+		write:           io.Writer.Write,
+		awaitWrites:     func(f *os.File) error { return hints.WriteBack(f, 0, 0) },
 		setTimes:        setTimes,
 		setMode:         (*os.File).Chmod,
 		sync:            (*os.File).Sync,

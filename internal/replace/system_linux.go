@@ -119,11 +119,3 @@ func uninterrupted(call func() error) error {
 		}
 	}
 }
-
-// restoreDefault removes the runtime's handler, which signal.Reset leaves in
-// place and which swallows SIGXFSZ, SIGXCPU and SIGPIPE.
-func restoreDefault(sig unix.Signal) {
-	const signalSetBytes = 8
-	var defaultAction [8]uint64 // a zero struct sigaction, whatever its layout
-	_, _, _ = unix.RawSyscall6(unix.SYS_RT_SIGACTION, uintptr(sig), uintptr(unsafe.Pointer(&defaultAction)), 0, signalSetBytes, 0, 0)
-}

@@ -17,6 +17,8 @@ func syncFileSystem(*os.File) error          { return errors.ErrUnsupported }
 func syncAll(*os.File) error                 { return errors.ErrUnsupported }
 func restoreDefault(syscall.Signal)          {}
 
+func makeLimitsFatal() (undo func(), ok bool) { return func() {}, false }
+
 func setTimes(f *os.File, access, modify time.Time) error {
 	return os.Chtimes(f.Name(), access, modify)
 }
