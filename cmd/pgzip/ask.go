@@ -1,0 +1,26 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"os/signal"
+
+	"github.com/headstart/headstart/internal/message"
+)
+
+// canAsk reports whether someone is there to answer. A shell without job control
+// starts a background command with interrupts ignored.
+func canAsk() bool { return isTerminal(os.Stdin) && !signal.Ignored(os.Interrupt) }
+
+// confirm asks whether to overwrite a file. It takes one line and no more from
+// standard input.
+func (r *reporter) confirm(name string) bool {
+	fmt.Fprintf(r.stderr, "%s: %s already exists; do you wish to overwrite (y or n)? ", message.Program(), message.Escape(name))
+	var answer []byte
+	for next := make([]byte, 1); next[0] != '\n'; answer = append(answer, next[0]) {
+		if _, err := os.Stdin.Read(next); err != nil {
+			break
+		}
+	}
+	return len(answer) > 0 && (answer[0] == 'y' || answer[0] == 'Y')
+}
