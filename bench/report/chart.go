@@ -2,15 +2,19 @@ package report
 
 import (
 	"bytes"
+	"cmp"
 	"image/color"
 	"io"
 	"regexp"
+	"slices"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgsvg"
+
+	"github.com/headstart/headstart/internal/message"
 )
 
 // A Chart plots series of points.
@@ -39,6 +43,17 @@ type Point struct {
 type Level struct {
 	Name string
 	Y    float64
+}
+
+// Plot adds a point to the named series, which it starts if need be, and keeps
+// that in order of X.
+func (c *Chart) Plot(series string, p Point) {
+	i := slices.IndexFunc(c.Series, func(s Series) bool { return s.Name == series })
+	if i < 0 {
+		i, c.Series = len(c.Series), append(c.Series, Series{Name: series})
+	}
+	c.Series[i].Points = append(c.Series[i].Points, p)
+	slices.SortStableFunc(c.Series[i].Points, func(a, b Point) int { return cmp.Compare(a.X, b.X) })
 }
 
 const (
@@ -70,7 +85,7 @@ var fontFamily = regexp.MustCompile(`style="font-family:[^;]*;`)
 // WriteSVG writes the chart as one svg element, which serves as a file and inside HTML.
 func (c *Chart) WriteSVG(w io.Writer) error {
 	p, legend := plot.New(), plot.NewLegend()
-	p.Title.Text, p.Title.Padding = Printable(c.Title), chartMargin
+	p.Title.Text, p.Title.Padding = message.Escape(c.Title), chartMargin
 	for _, style := range []*draw.TextStyle{
 		&p.Title.TextStyle, &legend.TextStyle, &p.X.Label.TextStyle, &p.Y.Label.TextStyle, &p.X.Tick.Label, &p.Y.Tick.Label,
 	} {
@@ -114,7 +129,7 @@ func (c *Chart) addSeries(p *plot.Plot, legend *plot.Legend) error {
 		for _, point := range series.Points {
 			if c.X.shows(point.X) && c.Y.shows(point.Y) {
 				points.XYs = append(points.XYs, plotter.XY{X: point.X, Y: point.Y})
-				points.Labels = append(points.Labels, Printable(point.Label))
+				points.Labels = append(points.Labels, message.Escape(point.Label))
 			}
 		}
 		if len(points.XYs) == 0 {
@@ -137,7 +152,7 @@ func (c *Chart) addSeries(p *plot.Plot, legend *plot.Legend) error {
 			style.Color, style.Font.Variant, style.Font.Size = ink, "Sans", 9
 		}
 		p.Add(line, marks, labels)
-		legend.Add(Printable(series.Name), line, marks)
+		legend.Add(message.Escape(series.Name), line, marks)
 	}
 	return nil
 }
@@ -154,7 +169,7 @@ func (c *Chart) addLevels(p *plot.Plot, legend *plot.Legend) error {
 		}
 		line.Color, line.Dashes, line.Width = levelColors[i%len(levelColors)], levelDashes[i%len(levelDashes)], 1.25
 		p.Add(line)
-		legend.Add(Printable(level.Name), line)
+		legend.Add(message.Escape(level.Name), line)
 	}
 	return nil
 }

@@ -4,7 +4,10 @@ import (
 	"encoding/csv"
 	"encoding/json"
 	"io"
+	"slices"
 	"strings"
+
+	"github.com/headstart/headstart/internal/message"
 )
 
 // formatVersion rises when a JSON field changes its meaning or goes away.
@@ -83,7 +86,7 @@ func (r *Report) WriteJSON(w io.Writer) error {
 // data returns the keyed columns of all tables with a key.
 func (r *Report) data(key string) (names []string, rows [][]Cell) {
 	for _, table := range r.Tables {
-		if table.key() != key {
+		if table.key() != key || !slices.ContainsFunc(table.Columns, func(c Column) bool { return c.Key != "" }) {
 			continue
 		}
 		names = nil
@@ -132,7 +135,7 @@ func (c Cell) csv() string {
 	if c.kind != text {
 		return c.exact
 	}
-	field := Printable(c.exact)
+	field := message.Escape(c.exact)
 	if strings.IndexAny(strings.TrimSpace(field), "=+-@") == 0 {
 		return "'" + field
 	}

@@ -5,6 +5,8 @@ import (
 	"html/template"
 	"io"
 	"strings"
+
+	"github.com/headstart/headstart/internal/message"
 )
 
 //go:embed page.html
@@ -13,7 +15,7 @@ var pageSource string
 // WriteHTML writes the report as a page that loads nothing else.
 func (r *Report) WriteHTML(w io.Writer) error {
 	page, err := template.New("page").Funcs(template.FuncMap{
-		"printable": Printable,
+		"printable": message.Escape,
 		"warnings":  r.warnings,
 		"columns":   func(t Table) []shownColumn { return t.shown() },
 		"svg": func(c Chart) (template.HTML, error) {

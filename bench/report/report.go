@@ -6,8 +6,8 @@ package report
 
 import (
 	"strconv"
-	"strings"
-	"unicode"
+
+	"github.com/headstart/headstart/internal/message"
 )
 
 // A Report is all that one experiment found. Any of its text may hold file
@@ -37,7 +37,7 @@ type Table struct {
 }
 
 // A Column without a Key is for people only, and one without a Heading for
-// JSON and CSV only.
+// JSON and CSV only. So is a whole table of such columns.
 type Column struct{ Key, Heading string }
 
 // Add appends a row.
@@ -64,15 +64,16 @@ type shownColumn struct {
 	Cells   []string
 }
 
+// shown returns nothing for a table without rows.
 func (t *Table) shown() []shownColumn {
 	var columns []shownColumn
 	for i, column := range t.Columns {
-		if column.Heading == "" {
+		if column.Heading == "" || len(t.Rows) == 0 {
 			continue
 		}
-		shown := shownColumn{Heading: Printable(column.Heading), Numeric: true}
+		shown := shownColumn{Heading: message.Escape(column.Heading), Numeric: true}
 		for _, row := range t.Rows {
-			shown.Cells = append(shown.Cells, Printable(row[i].shown))
+			shown.Cells = append(shown.Cells, message.Escape(row[i].shown))
 			shown.Numeric = shown.Numeric && row[i].kind != text
 		}
 		columns = append(columns, shown)
@@ -90,17 +91,4 @@ func (r *Report) warnings() []string {
 		lines = append(lines, "Interrupted: this is what had been measured.")
 	}
 	return lines
-}
-
-// Printable spells out control codes, which a terminal would obey and XML forbids.
-func Printable(s string) string {
-	var b strings.Builder
-	for _, r := range s {
-		if unicode.IsGraphic(r) {
-			b.WriteRune(r)
-		} else {
-			b.WriteString(strings.Trim(strconv.QuoteRune(r), "'"))
-		}
-	}
-	return b.String()
 }

@@ -1,15 +1,20 @@
 package trial
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"hash/crc32"
 	"io"
 	"os"
+	"path/filepath"
 	"time"
 
+	"github.com/klauspost/compress/gzip"
+
 	"github.com/headstart/headstart/hints"
+	"github.com/headstart/headstart/internal/message"
 )
 
 // EvictionUnit is the largest piece in which Linux caches a file. A piece
@@ -111,4 +116,29 @@ func (d *Digest) Write(p []byte) (int, error) {
 	d.Bytes += int64(len(p))
 	d.CRC = crc32.Update(d.CRC, crc32.IEEETable, p)
 	return len(p), nil
+}
+
+// Gunzip returns the digest of what a gzip file holds. Its decoder is not the
+// one that headstart's commands use.
+func Gunzip(ctx context.Context, packed io.Reader) (Digest, error) {
+	var plain Digest
+	unpacker, err := gzip.NewReader(packed)
+	if err == nil {
+		_, err = Copy(ctx, &plain, unpacker)
+	}
+	return plain, err
+}
+
+// Scratch makes a folder in dir, or else in the temporary directory, and
+// returns its absolute name. The caller removes it.
+func Scratch(dir string) (string, error) {
+	dir, err := filepath.Abs(cmp.Or(dir, os.TempDir()))
+	if err != nil {
+		return "", err
+	}
+	scratch, err := os.MkdirTemp(dir, "pbench-")
+	if err != nil {
+		return "", fmt.Errorf("cannot make files in %s: %s; name another folder with --dir", dir, message.Cause(err))
+	}
+	return scratch, nil
 }

@@ -128,3 +128,17 @@ func runsFlag(flags *pflag.FlagSet, runs *int) {
 	*runs = 4
 	flags.Var(one(runs, between(1, 10_000)), "runs", "time each row `N` times")
 }
+
+// zeroFor lets a word, such as "auto", stand for the zero value.
+func zeroFor[T any](word string, parse parser[T]) parser[T] {
+	return func(text string) (zero T, _ error) {
+		if strings.EqualFold(text, word) {
+			return zero, nil
+		}
+		value, err := parse(text)
+		if err != nil {
+			return zero, fmt.Errorf("%w, or %s", err, word)
+		}
+		return value, nil
+	}
+}

@@ -18,6 +18,7 @@ import (
 
 	"github.com/headstart/headstart/bench/report"
 	"github.com/headstart/headstart/bench/trial"
+	"github.com/headstart/headstart/internal/message"
 	"github.com/headstart/headstart/internal/progress"
 )
 
@@ -57,7 +58,7 @@ func main() {
 	err := run(ctx, os.Args[1:])
 	if err != nil && !errors.Is(err, context.Canceled) {
 		for line := range strings.SplitSeq(err.Error(), "\n") {
-			fmt.Fprintln(os.Stderr, "pbench:", report.Printable(line))
+			fmt.Fprintln(os.Stderr, "pbench:", message.Escape(line))
 		}
 		os.Exit(statusFailed)
 	}
