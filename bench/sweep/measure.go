@@ -172,8 +172,7 @@ func (e *experiment) timeRow(ctx context.Context, r *row) error {
 // record counts a run only if its output was right.
 func (e *experiment) record(r *row, took time.Duration, output trial.Digest) error {
 	if output != e.expected {
-		return fmt.Errorf("wrong output (%d bytes with CRC %08x, not %d with %08x); did the file change meanwhile?",
-			output.Bytes, output.CRC, e.expected.Bytes, e.expected.CRC)
+		return fmt.Errorf("wrong output (%v, not %v); did the file change meanwhile?", output, e.expected)
 	}
 	r.times = append(r.times, took)
 	return nil

@@ -82,8 +82,8 @@ func (w Work) expected(ctx context.Context, src io.Reader) (trial.Digest, error)
 	}
 	packed, packer := io.Pipe()
 	var checker errgroup.Group
-	checker.Go(func() (err error) {
-		unpacked, err = trial.Gunzip(ctx, packed)
+	checker.Go(func() error {
+		err := trial.Gunzip(ctx, &unpacked, packed)
 		_ = packed.CloseWithError(err)
 		return err
 	})

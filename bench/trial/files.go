@@ -5,13 +5,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"hash/crc32"
 	"io"
 	"os"
 	"path/filepath"
 	"time"
-
-	"github.com/klauspost/compress/gzip"
 
 	"github.com/headstart/headstart/hints"
 	"github.com/headstart/headstart/internal/message"
@@ -21,7 +18,7 @@ import (
 // that a range covers only in part is not evicted.
 const EvictionUnit = 2 << 20
 
-// Why a file may not be cold. Each completes the sentence "The runs may not be cold: ...".
+// Why a file may not be cold.
 var (
 	ErrStaysCached = errors.New("the file stays in the page cache, as it does on tmpfs or while another program uses it")
 	ErrUnconfirmed = errors.New("the system does not tell whether the file is cached (Linux tells only its owner and those who may write it)")
@@ -104,29 +101,6 @@ func Copy(ctx context.Context, dst io.Writer, src io.Reader) (written int64, err
 		}
 	}
 	return written, ctx.Err()
-}
-
-// A Digest is a writer that sums what it is given. Equal bytes give equal Digests.
-type Digest struct {
-	Bytes int64
-	CRC   uint32
-}
-
-func (d *Digest) Write(p []byte) (int, error) {
-	d.Bytes += int64(len(p))
-	d.CRC = crc32.Update(d.CRC, crc32.IEEETable, p)
-	return len(p), nil
-}
-
-// Gunzip returns the digest of what a gzip file holds. Its decoder is not the
-// one that headstart's commands use.
-func Gunzip(ctx context.Context, packed io.Reader) (Digest, error) {
-	var plain Digest
-	unpacker, err := gzip.NewReader(packed)
-	if err == nil {
-		_, err = Copy(ctx, &plain, unpacker)
-	}
-	return plain, err
 }
 
 // Scratch makes a folder in dir, or else in the temporary directory, and
