@@ -37,8 +37,9 @@ type Policy string
 
 const (
 	// Auto favours the protected pool, resists scans and adapts the split between
-	// the pools. Unless a lower Smax is set, it evicts no priority block while
-	// those fill at most half the cache.
+	// the pools. While priority blocks fill at most half the cache, one gives way
+	// only to a block that has been missed three times lately and was used more
+	// recently than itself, so a scan evicts none. See also [FS.SetSmax].
 	Auto Policy = "auto"
 	// LRU evicts the block that was used longest ago, in whichever pool.
 	LRU Policy = "lru"

@@ -4,7 +4,6 @@ package policy
 type ghosts struct {
 	queues
 	slots map[Key]Slot
-	free  []Slot
 	limit int
 }
 
@@ -17,14 +16,17 @@ func (g *ghosts) add(e *entry) {
 	if len(g.slots) == g.limit {
 		g.take(g.entries[g.oldest(0)].key)
 	}
-	var s Slot
-	if last := len(g.free) - 1; last >= 0 {
-		s, g.free = g.free[last], g.free[:last]
-	} else {
-		s, g.entries = Slot(len(g.entries)), append(g.entries, entry{})
-	}
+	s := g.vacant()
 	g.entries[s], g.slots[e.key] = *e, s
 	g.link(0, s)
+}
+
+// find returns what is known of a block, or nil.
+func (g *ghosts) find(k Key) *entry {
+	if s, ok := g.slots[k]; ok {
+		return &g.entries[s]
+	}
+	return nil
 }
 
 // take forgets a block and returns what was known of it.
@@ -34,7 +36,6 @@ func (g *ghosts) take(k Key) (entry, bool) {
 		return entry{}, false
 	}
 	delete(g.slots, k)
-	g.unlink(s)
-	g.free = append(g.free, s)
+	g.vacate(s)
 	return g.entries[s], true
 }

@@ -70,7 +70,6 @@ type Cache struct {
 	_ [64]byte // keeps what Hit writes off the cache line that Lookup reads
 
 	queues
-	free              []Slot
 	smax              int
 	protected, normal PoolStats
 }
@@ -142,11 +141,7 @@ func (c *Cache) Admit(b Block) (s Slot, victim Key, evicted bool) {
 		c.pool(e.priority).Evictions++
 		c.Remove(victim)
 	}
-	if last := len(c.free) - 1; last >= 0 {
-		s, c.free = c.free[last], c.free[:last]
-	} else {
-		s, c.entries = Slot(len(c.entries)), append(c.entries, entry{})
-	}
+	s = c.vacant()
 	c.entries[s] = entry{key: b.Key, priority: b.Priority, class: b.Class}
 	c.slots[b.Key] = s
 	pool := c.pool(b.Priority)
@@ -164,9 +159,8 @@ func (c *Cache) Remove(k Key) bool {
 	s, ok := c.slots[k]
 	if ok {
 		delete(c.slots, k)
-		c.unlink(s)
+		c.vacate(s)
 		c.pool(c.entries[s].priority).Blocks--
-		c.free = append(c.free, s)
 	}
 	return ok
 }
@@ -186,12 +180,17 @@ func (c *Cache) Reclassify(priority func(Key) bool) {
 
 // SetSmax sets the cap on the protected pool and reports whether the policy has
 // one to set. It evicts nothing by itself. The hit-ratio policies go on from the new value.
+// Auto keeps to it, until a negative one tells it to adapt again.
 func (c *Cache) SetSmax(blocks int) bool {
-	_, ok := c.rule.(capped)
-	if ok {
-		c.smax = min(max(blocks, 0), c.capacity)
+	switch r := c.rule.(type) {
+	case *auto:
+		r.pinned = blocks >= 0
+	case capped:
+	default:
+		return false
 	}
-	return ok
+	c.smax = min(max(blocks, 0), c.capacity)
+	return true
 }
 
 // Stats returns the counts so far.

@@ -25,8 +25,14 @@ func (r directory) victim(Block) Slot     { return r.oldest(normalPool, protecte
 type capped struct{ directory }
 
 func (r capped) victim(incoming Block) Slot {
-	if scur := r.protected.Blocks; scur > r.smax || scur == r.smax && incoming.Priority {
+	if r.overCap(incoming) {
 		return r.oldest(protectedPool, normalPool)
 	}
 	return r.oldest(normalPool, protectedPool)
+}
+
+// overCap reports whether Smax asks for a victim from the protected pool.
+func (c *Cache) overCap(incoming Block) bool {
+	scur := c.protected.Blocks
+	return scur > c.smax || scur == c.smax && incoming.Priority
 }

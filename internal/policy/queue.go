@@ -9,7 +9,9 @@ type entry struct {
 	queue        queueID
 	priority     bool
 	class        BlockClass
-	uses         uint8 // for the rule to count with
+	credit       uint8  // earned by hits, under Auto and S3FIFO
+	misses       uint8  // under Auto: how often it was missed while remembered
+	used         uint64 // under Auto: when it was last used
 }
 
 type queueID uint8
@@ -28,8 +30,25 @@ type queue struct {
 // queues holds the entries and the lists that rules thread through them.
 type queues struct {
 	entries []entry
+	free    []Slot
 	queue   [queueCount]queue
 	clock   uint64 // the latest stamp
+}
+
+// vacant returns a slot that is in no queue: the last one vacated, or a new one.
+func (qs *queues) vacant() Slot {
+	if last := len(qs.free) - 1; last >= 0 {
+		s := qs.free[last]
+		qs.free = qs.free[:last]
+		return s
+	}
+	qs.entries = append(qs.entries, entry{})
+	return Slot(len(qs.entries) - 1)
+}
+
+func (qs *queues) vacate(s Slot) {
+	qs.unlink(s)
+	qs.free = append(qs.free, s)
 }
 
 // push makes s, which is in no queue, the newest of a queue.

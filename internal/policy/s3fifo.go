@@ -4,7 +4,7 @@ const (
 	s3Probation queueID = iota
 	s3Main
 
-	s3MaxUses = 3
+	s3MaxCredit = 3
 )
 
 // s3fifo is S3-FIFO, which knows nothing of directories. New blocks wait in a
@@ -31,7 +31,7 @@ func (r *s3fifo) admit(s Slot) {
 
 func (r *s3fifo) hit(s Slot) {
 	e := &r.entries[s]
-	e.uses = min(e.uses+1, s3MaxUses)
+	e.credit = min(e.credit+1, s3MaxCredit)
 }
 
 func (r *s3fifo) victim(Block) Slot {
@@ -41,15 +41,15 @@ func (r *s3fifo) victim(Block) Slot {
 			s = r.oldest(s3Probation)
 		}
 		switch e := &r.entries[s]; {
-		case e.uses == 0:
+		case e.credit == 0:
 			if e.queue == s3Probation {
 				r.ghosts.add(e)
 			}
 			return s
 		case e.queue == s3Probation:
-			e.uses = 0
+			e.credit = 0
 		default:
-			e.uses--
+			e.credit--
 		}
 		r.requeue(s3Main, s)
 	}
