@@ -3,6 +3,7 @@ package cli
 import (
 	"errors"
 	"fmt"
+	"io/fs"
 	"math"
 	"strings"
 
@@ -57,7 +58,9 @@ func (f *CacheFlags) open(root string, openFiles int, locate func(string) string
 		Policy:    f.policy,
 		OpenFiles: openFiles,
 	})
-	if err != nil {
+	if _, aboutRoot := errors.AsType[*fs.PathError](err); aboutRoot {
+		return nil, message.About(root, err)
+	} else if err != nil {
 		return nil, err
 	}
 	for _, dir := range f.priorityDirs {

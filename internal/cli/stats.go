@@ -51,7 +51,7 @@ func (j *Job) report(elapsed time.Duration) report {
 		Prefetch: prefetchReport{in.Mode, in.Limit, in.SSDistance, in.Depth, in.MaxAhead},
 	}
 	if j.cache != nil {
-		r.Cache = new(ReportCache(j.cache.FS))
+		r.Cache = new(ReportCache(j.cache.Stats(), j.cache.PriorityDirs()))
 		for i, dir := range r.Cache.PriorityDirs {
 			r.Cache.PriorityDirs[i] = filepath.Join(j.cache.root, dir)
 		}
@@ -121,9 +121,8 @@ type PoolReport struct {
 	Evictions int64 `json:"evictions"`
 }
 
-// ReportCache takes a snapshot of c.
-func ReportCache(c *cache.FS) CacheReport {
-	s := c.Stats()
+// ReportCache describes a cache.
+func ReportCache(s cache.Stats, priorityDirs []string) CacheReport {
 	pool := func(p cache.PoolStats) PoolReport { return PoolReport{p.Bytes, p.Hits, p.Misses, p.Evictions} }
 	return CacheReport{
 		Size: s.Capacity, BlockSize: s.BlockSize,
@@ -131,7 +130,7 @@ func ReportCache(c *cache.FS) CacheReport {
 		Scur: s.Protected.Bytes, Smax: s.Smax,
 		Protected: pool(s.Protected), Normal: pool(s.Normal),
 		SourceReads: s.SourceReads, SourceBytes: s.SourceBytes,
-		PriorityDirs: append([]string{}, c.PriorityDirs()...),
+		PriorityDirs: append([]string{}, priorityDirs...),
 	}
 }
 

@@ -117,7 +117,7 @@ func decode(src io.Reader) io.Reader {
 		n += 2
 	}
 	if err != nil {
-		if err == io.ErrUnexpectedEOF { //nolint:errorlint // only ReadFull's own report means a short input
+		if err == io.ErrUnexpectedEOF {
 			err = io.EOF
 		}
 		src = failedReader{err}
