@@ -1,0 +1,128 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/headstart/headstart/internal/cli"
+	"github.com/headstart/headstart/internal/cmdline"
+	"github.com/headstart/headstart/internal/message"
+	"github.com/headstart/headstart/internal/mount"
+	"github.com/headstart/headstart/internal/size"
+	"github.com/headstart/headstart/internal/trace"
+)
+
+// traceDelay is the longest that a line waits to reach the trace's file.
+const traceDelay = time.Second
+
+func defineMount(set *cmdline.FlagSet) func([]string) error {
+	shared := set.Bool("allow-other", false, "admit other users to what they may read in SOURCE")
+	traceName := set.String("trace", "", "add a line to `FILE` for each file that is read")
+	cacheFlags := cli.AddCacheFlags(set, "Cache (DIR is relative to SOURCE)")
+	prefetchFlags := cli.AddPrefetchFlags(set)
+	return func(operands []string) error {
+		if cacheFlags.Refused() {
+			return errors.New("--cache-size: a mount needs a cache, such as 256M")
+		}
+		c, err := cacheFlags.Open(operands[0])
+		if err != nil {
+			return err
+		}
+		defer c.Close() //nolint:errcheck // only read from
+		config := mount.Config{Source: operands[0], Mountpoint: operands[1], Cache: c, Prefetch: prefetchFlags.Options(), Shared: *shared}
+		if *traceName == "" {
+			return serve(config, func() {})
+		}
+		return serveAndRecord(config, *traceName)
+	}
+}
+
+// serveAndRecord goes on serving if the trace fails, since programs depend on the mount.
+func serveAndRecord(config mount.Config, name string) error {
+	// The names are those of files that others may not be allowed to see.
+	file, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o600)
+	if err != nil {
+		return message.About(name, err)
+	}
+	lines := trace.NewWriter(file)
+	config.Record = lines.Record
+	var failure error
+	note := func(err error) {
+		if err != nil && failure == nil {
+			message.Print(os.Stderr, message.About(name, err).Error()+"; the trace is incomplete")
+			failure = errReported
+		}
+	}
+	err = serve(config, func() { note(lines.Flush()) })
+	note(errors.Join(lines.Flush(), file.Close()))
+	return cmp.Or(err, failure)
+}
+
+// serve keeps the mount until a signal comes or someone unmounts it, and calls
+// flush now and then.
+func serve(config mount.Config, flush func()) error {
+	signals := []os.Signal{os.Interrupt, syscall.SIGTERM}
+	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
+		signals = append(signals, syscall.SIGHUP)
+	}
+	signalled, stop := signal.NotifyContext(context.Background(), signals...)
+	defer stop()
+	server, err := mount.Start(config)
+	if err != nil {
+		return err
+	}
+	if dir := server.Barrier(); dir != "" {
+		message.Print(os.Stderr, "other users are not admitted while "+message.Quote(dir)+", above SOURCE, is closed to some of them")
+	}
+	for ticks := time.Tick(traceDelay); ; {
+		select {
+		case <-ticks:
+			flush()
+		case <-server.Done():
+			return nil
+		case <-signalled.Done():
+			return server.Stop()
+		}
+	}
+}
+
+func defineControl(set *cmdline.FlagSet) func([]string) error {
+	var changes []mount.Change
+	note := func(change mount.Change) error {
+		if change == (mount.Change{}) {
+			return errors.New("want a directory; SOURCE itself is '.'")
+		}
+		changes = append(changes, change)
+		return nil
+	}
+	set.Func("priority-dir", "protect `DIR` or DIR/..., relative to SOURCE", func(dir string) error { return note(mount.Change{Add: dir}) })
+	set.Func("remove-priority-dir", "stop protecting `DIR`", func(dir string) error { return note(mount.Change{Remove: dir}) })
+	set.Func("smax", "cap the protected pool at `SIZE`, or auto", func(text string) error {
+		smax := size.Value(-1)
+		if !strings.EqualFold(text, "auto") {
+			if err := smax.Set(text); err != nil {
+				return err
+			}
+		}
+		return note(mount.Change{SetSmax: true, Smax: int64(smax)})
+	})
+	show := addJSON(set)
+	return func(operands []string) error {
+		for _, change := range changes {
+			if err := mount.Apply(operands[0], change); err != nil {
+				return err
+			}
+		}
+		state, err := mount.Query(operands[0])
+		if err != nil {
+			return err
+		}
+		return show(cli.ReportCache(state.Stats, state.PriorityDirs))
+	}
+}

@@ -1,0 +1,128 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/headstart/headstart/internal/cli"
+	"github.com/headstart/headstart/internal/cmdline"
+	"github.com/headstart/headstart/internal/message"
+	"github.com/headstart/headstart/internal/pagecache"
+	"github.com/headstart/headstart/internal/size"
+)
+
+func defineStat(set *cmdline.FlagSet) func([]string) error {
+	return defineResidency(set, func([]*pagecache.File) error { return nil })
+}
+
+func defineEvict(set *cmdline.FlagSet) func([]string) error {
+	return defineResidency(set, func(files []*pagecache.File) error {
+		pagecache.Evict(files)
+		return nil
+	})
+}
+
+func defineWarm(set *cmdline.FlagSet) func([]string) error {
+	var flags *cli.PrefetchFlags
+	run := defineResidency(set, func(files []*pagecache.File) error {
+		return pagecache.Warm(context.Background(), files, flags.Options())
+	})
+	flags = cli.AddPrefetchFlags(set)
+	return run
+}
+
+// defineResidency defines a command that acts on files and then tells what is cached.
+func defineResidency(set *cmdline.FlagSet, act func([]*pagecache.File) error) func([]string) error {
+	verbose := set.BoolP("verbose", "v", false, "give a row to each file, not each PATH")
+	show := addJSON(set)
+	return func(paths []string) (failure error) {
+		trees := make([][]*pagecache.File, len(paths))
+		for i, path := range paths {
+			trees[i] = pagecache.Find(path)
+		}
+		all := slices.Concat(trees...)
+		if err := act(all); err != nil {
+			return err
+		}
+		pagecache.Measure(all)
+		report := residencyReport{Paths: []residency{}, Total: tally("", all)}
+		for i, tree := range trees {
+			rootFailed := false
+			for _, file := range tree {
+				if file.Err != nil {
+					message.Print(os.Stderr, message.About(string(file.Path), file.Err).Error())
+					failure, rootFailed = errReported, rootFailed || string(file.Path) == paths[i]
+				} else if *verbose {
+					report.Paths = append(report.Paths, tally(string(file.Path), []*pagecache.File{file}))
+				}
+			}
+			if !*verbose && !rootFailed {
+				report.Paths = append(report.Paths, tally(paths[i], tree))
+			}
+		}
+		return cmp.Or(show(report), failure)
+	}
+}
+
+// residencyReport's JSON names are kept for good.
+type residencyReport struct {
+	Paths []residency `json:"paths"`
+	Total residency   `json:"total"`
+}
+
+type residency struct {
+	Path     string `json:"path,omitempty"`
+	Files    int    `json:"files"`
+	Bytes    int64  `json:"bytes"`
+	Resident int64  `json:"resident_bytes"`
+	Unknown  int64  `json:"unknown_bytes"` // in files of which the system will not tell
+}
+
+func tally(path string, files []*pagecache.File) residency {
+	r := residency{Path: path}
+	for _, file := range files {
+		if file.Err != nil {
+			continue
+		}
+		r.Files++
+		r.Bytes += file.Size
+		if r.Resident += file.Resident; !file.Known {
+			r.Unknown += file.Size
+		}
+	}
+	return r
+}
+
+const residencyRow = "%10s %10s %6s %7v  %s\n"
+
+func (r residencyReport) String() string {
+	if len(r.Paths) == 0 {
+		return ""
+	}
+	var text strings.Builder
+	fmt.Fprintf(&text, residencyRow, "RESIDENT", "SIZE", "SHARE", "FILES", "PATH")
+	for _, row := range r.Paths {
+		text.WriteString(row.line(message.Quote(row.Path)))
+	}
+	if len(r.Paths) > 1 {
+		text.WriteString(r.Total.line("total"))
+	}
+	return text.String()
+}
+
+func (r residency) line(name string) string {
+	resident, share := size.Format(r.Resident), "-"
+	switch {
+	case r.Unknown > 0 && r.Unknown == r.Bytes:
+		resident = "unknown"
+	case r.Unknown > 0:
+		name += " (unknown for " + size.Format(r.Unknown) + ")"
+	case r.Bytes > 0:
+		share = fmt.Sprintf("%d%%", int(100*(float64(r.Resident)/float64(r.Bytes))))
+	}
+	return fmt.Sprintf(residencyRow, resident, size.Format(r.Bytes), share, r.Files, name)
+}

@@ -1,0 +1,135 @@
+package mount
+
+import (
+	"context"
+	"io"
+	iofs "io/fs"
+	"sync"
+	"sync/atomic"
+	"syscall"
+
+	"github.com/hanwen/go-fuse/v2/fs"
+	"github.com/hanwen/go-fuse/v2/fuse"
+)
+
+// largeFile is the size from which a file bypasses the kernel's page cache, so that
+// a scan pushes nothing out of that either. The price is a request for each read
+// call, however small, which is why ordinary files do not.
+const largeFile = 8 << 20
+
+// A handle is one open of a regular file.
+type handle struct {
+	node       *node
+	file       *guardedFile
+	stamp      stamp
+	direct     bool
+	ahead      *readAhead
+	unrecorded atomic.Int64 // bytes read
+}
+
+var _ interface {
+	fs.FileReader
+	fs.FileFlusher
+	fs.FileReleaser
+} = (*handle)(nil)
+
+func (n *node) Open(_ context.Context, flags uint32) (fs.FileHandle, uint32, syscall.Errno) {
+	if flags&syscall.O_ACCMODE != syscall.O_RDONLY {
+		return nil, 0, syscall.EROFS
+	}
+	var h *handle
+	// Pinning first keeps us from waiting on a FIFO that has taken the file's place.
+	errno := n.pinned(func(int, *syscall.Stat_t) error {
+		f, err := n.server.config.Cache.Open(n.path)
+		if err != nil {
+			return err
+		}
+		if h, err = n.newHandle(f); err != nil {
+			_ = f.Close() // only read from
+		}
+		return err
+	})
+	if errno != 0 {
+		return nil, 0, errno
+	}
+	var mode uint32
+	if h.direct {
+		mode |= fuse.FOPEN_DIRECT_IO
+	}
+	if n.server.config.Record == nil {
+		mode |= fuse.FOPEN_NOFLUSH
+	}
+	return h, mode, 0
+}
+
+func (n *node) newHandle(f iofs.File) (*handle, error) {
+	info, err := f.Stat()
+	if err != nil {
+		return nil, err
+	}
+	st := info.Sys().(*syscall.Stat_t)
+	at, ok := f.(io.ReaderAt)
+	if !ok || identityOf(st) != n.identity {
+		return nil, syscall.ESTALE
+	}
+	h := &handle{node: n, file: &guardedFile{File: f, at: at}, stamp: stampOf(st)}
+	if err := n.refresh(h.stamp); err != nil {
+		return nil, err
+	}
+	// Older kernels refuse to map a direct file. One that states no size may yet hold bytes.
+	mappable := n.server.fuse.KernelSettings().Flags64()&fuse.CAP_DIRECT_IO_ALLOW_MMAP != 0
+	h.direct = mappable && (st.Size >= largeFile || st.Size == 0)
+	h.ahead = &readAhead{src: h.file, size: st.Size, opts: n.server.config.Prefetch, slots: n.server.streams}
+	return h, nil
+}
+
+func (h *handle) Read(_ context.Context, dest []byte, off int64) (fuse.ReadResult, syscall.Errno) {
+	h.node.mu.Lock()
+	outdated := h.node.opened != h.stamp
+	h.node.mu.Unlock()
+	// What was read ahead before a change must not reach the pages shared with later opens.
+	src := io.ReaderAt(h.ahead)
+	if outdated {
+		src = h.file
+	}
+	n, err := src.ReadAt(dest, off)
+	// The page cache would take a short answer for the end of the file.
+	if err != nil && err != io.EOF && (n == 0 || !h.direct) {
+		return nil, errnoOf(err)
+	}
+	h.unrecorded.Add(int64(n))
+	return fuse.ReadResultData(dest[:n]), 0
+}
+
+// Flush comes before close returns, and so keeps a trace in the order of the reads.
+func (h *handle) Flush(context.Context) syscall.Errno {
+	if record, n := h.node.server.config.Record, h.unrecorded.Swap(0); record != nil && n > 0 {
+		record(h.node.path, n)
+	}
+	return 0
+}
+
+func (h *handle) Release(ctx context.Context) syscall.Errno {
+	h.Flush(ctx) //nolint:errcheck // never fails; a memory map reads after the last close
+	h.ahead.Close()
+	return errnoOf(h.file.Close())
+}
+
+// guardedFile makes Close wait for the reads that a stopped prefetcher leaves in flight.
+type guardedFile struct {
+	iofs.File
+	at io.ReaderAt
+	mu sync.RWMutex
+}
+
+func (f *guardedFile) ReadAt(p []byte, off int64) (int, error) {
+	f.mu.RLock()
+	defer f.mu.RUnlock()
+	return f.at.ReadAt(p, off)
+}
+
+func (f *guardedFile) Close() error {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return f.File.Close()
+}

@@ -1,0 +1,253 @@
+package mount
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"hash/maphash"
+	iofs "io/fs"
+	"math/bits"
+	"os"
+	"path"
+	"sync"
+	"syscall"
+
+	"github.com/hanwen/go-fuse/v2/fs"
+	"github.com/hanwen/go-fuse/v2/fuse"
+	"golang.org/x/sys/unix"
+)
+
+const (
+	accessACL  = "system.posix_acl_access"
+	defaultACL = "system.posix_acl_default"
+)
+
+// A node is one inode of the source under one path. Hard links are separate
+// nodes with one inode number, since priority goes by path.
+type node struct {
+	fs.Inode
+	server   *Server
+	path     string // as the cache names it
+	identity identity
+
+	mu     sync.Mutex
+	told   stamp // what the kernel was last told
+	opened stamp // what the latest open found
+}
+
+var _ interface {
+	fs.NodeLookuper
+	fs.NodeGetattrer
+	fs.NodeOpener
+	fs.NodeOpendirer
+	fs.NodeReaddirer
+	fs.NodeReadlinker
+	fs.NodeGetxattrer
+	fs.NodeStatfser
+	fs.NodeIoctler
+} = (*node)(nil)
+
+type identity struct {
+	device, inode uint64
+	kind          uint32
+}
+
+func identityOf(st *syscall.Stat_t) identity {
+	return identity{uint64(st.Dev), st.Ino, st.Mode & syscall.S_IFMT} //nolint:unconvert // narrower on some systems
+}
+
+// A stamp holds the attributes that show a change to a file.
+type stamp struct {
+	rights            rights
+	size              int64
+	modified, changed syscall.Timespec
+}
+
+type rights struct{ mode, user, group uint32 }
+
+func stampOf(st *syscall.Stat_t) stamp {
+	return stamp{rights{st.Mode, st.Uid, st.Gid}, st.Size, st.Mtim, st.Ctim}
+}
+
+// pin calls use with a descriptor of what a name is now. Such a descriptor
+// follows no link at the end, opens no device, and costs the source no request.
+func pin(dir int, name string, use func(fd int, st *syscall.Stat_t) error) error {
+	fd, err := unix.Openat(dir, name, unix.O_PATH|unix.O_NOFOLLOW|unix.O_CLOEXEC, 0)
+	for errors.Is(err, unix.EINTR) {
+		fd, err = unix.Openat(dir, name, unix.O_PATH|unix.O_NOFOLLOW|unix.O_CLOEXEC, 0)
+	}
+	if err != nil {
+		return err
+	}
+	f := os.NewFile(uintptr(fd), name)
+	defer f.Close() //nolint:errcheck // never read or written
+	info, err := f.Stat()
+	if err != nil {
+		return err
+	}
+	return use(fd, info.Sys().(*syscall.Stat_t))
+}
+
+// pinned calls use with a descriptor of the node's own inode, if that is still at its path.
+func (n *node) pinned(use func(fd int, st *syscall.Stat_t) error) syscall.Errno {
+	found := false
+	errno := errnoOf(pin(n.server.source, n.path, func(fd int, st *syscall.Stat_t) error {
+		if found = true; identityOf(st) != n.identity {
+			return syscall.ESTALE
+		}
+		return use(fd, st)
+	}))
+	if !found && errno == syscall.ENOTDIR {
+		return syscall.ESTALE
+	}
+	return errno
+}
+
+func errnoOf(err error) syscall.Errno {
+	if errno, ok := errors.AsType[syscall.Errno](err); ok || err == nil {
+		return errno
+	}
+	if errors.Is(err, iofs.ErrPermission) {
+		return syscall.EACCES
+	}
+	return syscall.EIO
+}
+
+// procName names a pinned inode for the calls that refuse its descriptor.
+func procName(fd int) string { return fmt.Sprint("/proc/self/fd/", fd) }
+
+// tell fills in attributes for the kernel.
+func (n *node) tell(st *syscall.Stat_t, out *fuse.Attr) {
+	out.FromStat(st)
+	if n.IsRoot() && n.server.Barrier() != "" {
+		out.Uid, out.Mode = n.server.owner, syscall.S_IFDIR|0o500
+	}
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	n.told = stampOf(st)
+}
+
+func (n *node) Lookup(ctx context.Context, name string, out *fuse.EntryOut) (*fs.Inode, syscall.Errno) {
+	var child *node
+	errno := n.pinned(func(dir int, _ *syscall.Stat_t) error {
+		return pin(dir, name, func(_ int, st *syscall.Stat_t) error {
+			child = n.child(ctx, name, identityOf(st))
+			child.tell(st, &out.Attr)
+			return nil
+		})
+	})
+	if errno != 0 {
+		return nil, errno
+	}
+	return &child.Inode, 0
+}
+
+func (n *node) child(ctx context.Context, name string, id identity) *node {
+	if known := n.GetChild(name); known != nil && known.Operations().(*node).identity == id {
+		return known.Operations().(*node)
+	}
+	child := &node{server: n.server, path: path.Join(n.path, name), identity: id}
+	n.NewInode(ctx, child, fs.StableAttr{
+		Mode: id.kind,
+		// File systems mounted below the source reuse its inode numbers.
+		Ino: id.inode ^ bits.RotateLeft64(id.device^n.server.device, 32),
+		// The parent counts too: the kernel allows a directory only one.
+		Gen: maphash.String(n.server.seed, name) ^ maphash.Comparable(n.server.seed, n.StableAttr()),
+	})
+	return child
+}
+
+func (n *node) Getattr(_ context.Context, f fs.FileHandle, out *fuse.AttrOut) syscall.Errno {
+	if h, ok := f.(*handle); ok { // the file may have lost its name
+		info, err := h.file.Stat()
+		if err == nil {
+			n.tell(info.Sys().(*syscall.Stat_t), &out.Attr)
+		}
+		return errnoOf(err)
+	}
+	return n.pinned(func(_ int, st *syscall.Stat_t) error {
+		n.tell(st, &out.Attr)
+		return nil
+	})
+}
+
+// Opendir is the last point at which the kernel recovers from ESTALE.
+func (n *node) Opendir(context.Context) syscall.Errno {
+	return n.pinned(func(_ int, st *syscall.Stat_t) error { return n.refresh(stampOf(st)) })
+}
+
+// refresh is called with what an open has found, and corrects the kernel's attributes.
+func (n *node) refresh(now stamp) error {
+	n.mu.Lock()
+	told := n.told
+	n.opened = now
+	n.mu.Unlock()
+	if told != now {
+		_ = n.NotifyContent(-1, 0) // attributes only; it fails if the kernel holds none
+	}
+	if n.server.config.Shared && told.rights != now.rights {
+		return syscall.ESTALE // the kernel checked rights that no longer hold
+	}
+	return nil
+}
+
+func (n *node) Readdir(context.Context) (fs.DirStream, syscall.Errno) {
+	var entries []iofs.DirEntry
+	errno := n.pinned(func(fd int, _ *syscall.Stat_t) (err error) {
+		if n.server.config.Shared {
+			// The cache goes by name, and cannot say which directory it listed.
+			entries, err = os.ReadDir(procName(fd))
+		} else {
+			entries, err = n.server.config.Cache.ReadDir(n.path)
+		}
+		return err
+	})
+	listing := []fuse.DirEntry{{Name: ".", Mode: syscall.S_IFDIR, Ino: n.StableAttr().Ino}, {Name: "..", Mode: syscall.S_IFDIR}}
+	for _, entry := range entries {
+		listing = append(listing, fuse.DirEntry{Name: entry.Name(), Mode: kinds[entry.Type()]})
+	}
+	return fs.NewListDirStream(listing), errno
+}
+
+var kinds = map[iofs.FileMode]uint32{
+	0:                                     syscall.S_IFREG,
+	iofs.ModeDir:                          syscall.S_IFDIR,
+	iofs.ModeSymlink:                      syscall.S_IFLNK,
+	iofs.ModeNamedPipe:                    syscall.S_IFIFO,
+	iofs.ModeSocket:                       syscall.S_IFSOCK,
+	iofs.ModeDevice:                       syscall.S_IFBLK,
+	iofs.ModeDevice | iofs.ModeCharDevice: syscall.S_IFCHR,
+}
+
+func (n *node) Readlink(context.Context) ([]byte, syscall.Errno) {
+	target := make([]byte, unix.PathMax)
+	errno := n.pinned(func(fd int, _ *syscall.Stat_t) error {
+		length, err := unix.Readlinkat(fd, "", target)
+		target = target[:max(length, 0)]
+		return err
+	})
+	return target, errno
+}
+
+// Getxattr gives the kernel the ACLs that it needs to check a shared mount.
+func (n *node) Getxattr(_ context.Context, name string, dest []byte) (uint32, syscall.Errno) {
+	if name != accessACL && name != defaultACL {
+		return 0, syscall.ENODATA
+	}
+	var length int
+	errno := n.pinned(func(fd int, _ *syscall.Stat_t) (err error) {
+		length, err = unix.Getxattr(procName(fd), name, dest)
+		return err
+	})
+	if errno == syscall.EOPNOTSUPP {
+		errno = syscall.ENODATA
+	}
+	return uint32(max(length, 0)), errno
+}
+
+func (n *node) Statfs(_ context.Context, out *fuse.StatfsOut) syscall.Errno {
+	var st syscall.Statfs_t
+	err := syscall.Fstatfs(n.server.source, &st)
+	out.FromStatfsT(&st)
+	return errnoOf(err)
+}
