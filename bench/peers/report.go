@@ -53,7 +53,7 @@ func (s *session) report() *report.Report {
 
 func (s *session) method() []string {
 	notes := []string{fmt.Sprintf("Whole processes, in turn; runs a row: %d. MB/s is plain data over the median time, and spread is (slowest - best) / median. "+
-		"Speed and size are multiples of those of the peer beside them.", s.Runs)}
+		"Speed and bytes are multiples of those of the peer beside them.", s.Runs)}
 	if slices.Contains(s.Ops, Compress) || slices.Contains(s.Ops, Decompress) {
 		notes = append(notes, map[Sink]string{
 			ToFile: "Compressed and decompressed data goes to a file, which is verified after the clock has stopped.",
@@ -130,7 +130,7 @@ func columns(op Op) []report.Column {
 		{Key: "mb_per_second", Heading: "MB/s"}, {Key: "cpu_seconds", Heading: "CPU"}, {Key: "peak_memory", Heading: "Memory"},
 		{Key: "output_bytes"}, {Key: "size", Heading: shownFor("Size", Compress, Tree)},
 		{Key: "speed_ratio", Heading: "Speed"}, {Key: "against", Heading: "of"},
-		{Key: "size_ratio", Heading: shownFor("Size", Compress, Tree)}, {Key: "size_against", Heading: shownFor("of", Compress, Tree)},
+		{Key: "size_ratio", Heading: shownFor("Bytes", Compress, Tree)}, {Key: "size_against", Heading: shownFor("of", Compress, Tree)},
 	}
 }
 

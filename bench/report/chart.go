@@ -106,7 +106,7 @@ func (c *Chart) WriteSVG(w io.Writer) error {
 
 	// The legend stands beside the plot, where it hides no point.
 	legend.Top, legend.Left, legend.Padding, legend.ThumbnailWidth = true, true, 4, 26
-	legendWidth := legend.Rectangle(draw.Canvas{}).Size().X + 3*chartMargin
+	legendWidth := 1.2*legend.Rectangle(draw.Canvas{}).Size().X + 3*chartMargin // the reader's font may be wider
 	svg := vgsvg.New(plotWidth+legendWidth, chartHeight)
 	whole := draw.New(svg)
 	whole.SetColor(color.White)

@@ -64,7 +64,7 @@ func TestCSVKeepsNamesFromBecomingFormulas(t *testing.T) {
 	got, err := csv.NewReader(strings.NewReader(written(t, sample().WriteCSV))).ReadAll()
 	want := [][]string{
 		{"file", "limit", "seconds", "gain"},
-		{`'=1+1,"<script>\x1b[2J\n.txt`, "4096", "1.5", "-0.25"},
+		{`'=1+1,"<script>\033[2J\n.txt`, "4096", "1.5", "-0.25"},
 		{"b", "", "0.001", ""},
 	}
 	if err != nil || !reflect.DeepEqual(got, want) {

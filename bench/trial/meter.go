@@ -54,7 +54,8 @@ func (m *Meter) Sample() progress.Sample {
 		m.shown = float64(m.done)
 	} else if m.done > 0 {
 		left := m.advanced.Sub(m.planned).Seconds() * float64(m.total-m.done) / float64(m.done)
-		left = max(left-now.Sub(m.advanced).Seconds(), left/4)
+		running := now.Sub(m.advanced).Seconds()
+		left = max(left-running, running) // an overdue run may take as long again
 		if step := now.Sub(m.sampled).Seconds(); step > 0 {
 			m.shown += (float64(m.total) - m.shown) * step / (step + left)
 		}
