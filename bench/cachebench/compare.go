@@ -96,7 +96,7 @@ func (c *comparison) notes() []string {
 		notes = append(notes, "Priority directories: "+strings.Join(c.PriorityDirs, ", ")+".")
 	}
 	if w.Backup > 0 {
-		notes = append(notes, fmt.Sprintf("A backup reads %d new blocks after each file. They are not counted.", w.Backup))
+		notes = append(notes, fmt.Sprintf("After each file, a backup reads new blocks that are not counted: %d.", w.Backup))
 	}
 	if w.Trace.Skipped > 0 {
 		notes = append(notes, fmt.Sprintf("Requests of the log that sent no file, and are left out: %d.", w.Trace.Skipped))
