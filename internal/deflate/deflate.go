@@ -1,7 +1,15 @@
 // Package deflate compresses pieces of a deflate stream (RFC 1951).
+//
+// Our own engine works in stages, each with its files:
+//
+//	find matches   fast.go (level 1); index.go and lazy.go (2 to 9); tree.go and cheapest.go (11)
+//	split blocks   histogram.go, split.go
+//	make codes     huffman.go, header.go, block.go
+//	write bits     bits.go
+//
+// Tokens (token.go) pass between them. levels.go says what each level does, and
+// kernel.go how Go and assembly share the work.
 package deflate
-
-import "github.com/headstart/headstart/internal/rfc1951"
 
 // An Engine is a choice among implementations.
 type Engine int
@@ -45,30 +53,17 @@ type Encoder interface {
 	Encode(dst, data []byte, history int, last bool) []byte
 }
 
-// Bound returns the room that Encode needs for n bytes.
-func Bound(n int) int { return n + n/256 + 1024 }
+// Bound returns the room that Encode needs for n bytes: enough for the shortest
+// blocks there are, all stored.
+func Bound(n int) int { return n + n/32 + 1024 }
 
 // NewEncoder returns the Encoder that opts select.
 func NewEncoder(opts Options) Encoder {
-	if opts.Level == 0 {
+	switch {
+	case opts.Level == 0:
 		return storer{}
+	case opts.Engine == Portable:
+		return newPortable(opts)
 	}
-	return newPortable(opts)
-}
-
-type storer struct{}
-
-func (storer) Encode(dst, data []byte, history int, last bool) []byte {
-	for data = data[history:]; ; {
-		n := min(len(data), rfc1951.MaxStored)
-		var header byte
-		if last && n == len(data) {
-			header = 1
-		}
-		dst = append(dst, header, byte(n), byte(n>>8), ^byte(n), ^byte(n>>8))
-		dst, data = append(dst, data[:n]...), data[n:]
-		if header == 1 || n == 0 {
-			return dst
-		}
-	}
+	return newNative(opts)
 }

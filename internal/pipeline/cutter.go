@@ -10,9 +10,9 @@ import (
 )
 
 const (
-	// groupSize costs about half a percent of size on text. The tightest level
+	// groupSize costs between a tenth and a half of a percent in size. The tightest level
 	// takes maxGroup instead.
-	groupSize = 2 << 20
+	groupSize = 1 << 20
 	// firstBuffer spares a small input the memory of a whole piece.
 	firstBuffer = 64 << 10
 	// scanStep is how much is read at a time in search of a content-defined end.

@@ -4,7 +4,7 @@
 // A compressed stream is cut into pieces, the unit of work, and pieces form
 // groups, the unit of independence:
 //
-//	| piece | piece | piece | piece |M| piece | piece | piece | piece |M| ...
+//	| piece | piece |M| piece | piece |M| piece | ...
 //
 // A piece may match against the 32 KiB before it, except at the start of a
 // group. There stands M, the marker that pigz -i also writes. Small pieces keep

@@ -1,0 +1,44 @@
+package deflate
+
+import "encoding/binary"
+
+// A bitWriter writes bits into a buffer that has room for them and eight bytes more.
+// It stores a whole word each time, so out[pos] already holds the pending bits.
+type bitWriter struct {
+	out     []byte
+	pos     int
+	pending uint64
+	count   uint // of pending bits; under 8 between calls
+}
+
+// put writes up to 56 bits.
+func (w *bitWriter) put(value uint64, width uint) {
+	w.pending |= value << w.count
+	w.count += width
+	binary.LittleEndian.PutUint64(w.out[w.pos:], w.pending)
+	w.pos += int(w.count >> 3)
+	w.pending >>= w.count & 56
+	w.count &= 7
+}
+
+func (w *bitWriter) alignToByte() { w.put(0, -w.count&7) }
+
+// A slotCode is how one slot is written.
+type slotCode struct {
+	bits      uint32 // the codeword; for a length, followed by its extra bits
+	wordWidth uint8  // where a distance's extra bits go
+	width     uint8  // with all extra bits
+	_         uint16
+}
+
+type slotCodes [slots]slotCode
+
+func packTokensGo(w *bitWriter, codes *slotCodes, tokens []token) {
+	local := *w // lets the compiler keep it in registers
+	for _, t := range tokens {
+		first, second := &codes[t.first()], &codes[t.second()]
+		rest := uint64(second.bits | t.extra()<<(second.wordWidth&31))
+		local.put(uint64(first.bits)|rest<<(first.width&63), uint(first.width+second.width))
+	}
+	*w = local
+}

@@ -1,0 +1,139 @@
+//go:build !purego
+
+#include "go_asm.h"
+#include "textflag.h"
+#include "tokens_amd64.h"
+
+// The twin of fastParser.parseGo. Both candidates are measured with one vector compare
+// each, and conditional moves choose between them, so that the only branch that is hard
+// to predict is "any match at all?".
+
+#define PARSER R8
+#define DATA   R9
+#define POS    R10
+#define HERE   SI  // DATA + POS
+#define TOKENS DI
+#define FACTOR R11
+#define LIMIT  R12
+#define MISSES R13
+#define NEAR   AX  // a candidate, as the window's size less its distance
+#define NEAR1  BX  // the same for POS + 1
+#define LENGTH CX
+#define LENGTH1 DX
+#define TMP    R14
+#define TMP1   R15
+
+#define WINDOW 32768
+#define SLOT(hash) fastParser_table(PARSER)(hash*2)
+#define HASH(src, hash) \
+	MOVQ  src, hash    \
+	IMULQ FACTOR, hash \
+	SHRQ  $(64-const_fastHashBits), hash
+
+// func parseFastAVX2(f *fastParser, room []token, pos, limit int) (n, end int)
+TEXT ·parseFastAVX2(SB), NOSPLIT, $0-64
+	MOVQ f+0(FP), PARSER
+	MOVQ room_base+8(FP), TOKENS
+	MOVQ pos+32(FP), POS
+	MOVQ limit+40(FP), LIMIT
+	MOVQ fastParser_data(PARSER), DATA
+	MOVQ fastParser_factor(PARSER), FACTOR
+	MOVQ fastParser_misses(PARSER), MISSES
+
+	PCALIGN $64
+
+turn:
+	HASH((DATA)(POS*1), TMP)
+	HASH(1(DATA)(POS*1), TMP1)
+	LEAQ    (DATA)(POS*1), HERE
+	LEAL    1(POS), LENGTH1
+	MOVWLZX SLOT(TMP), NEAR
+	MOVW    POS, SLOT(TMP)
+	MOVWLZX SLOT(TMP1), NEAR1
+	MOVW    LENGTH1, SLOT(TMP1)
+	SUBL    POS, NEAR
+	SUBL    LENGTH1, NEAR1
+	ANDL    $(WINDOW-1), NEAR
+	ANDL    $(WINDOW-1), NEAR1
+
+	VMOVDQU (HERE), Y0
+	VMOVDQU 1(HERE), Y1
+	PREFIX_LENGTH(-WINDOW(HERE)(NEAR*1), Y0, Y0, LENGTH)
+	PREFIX_LENGTH((1-WINDOW)(HERE)(NEAR1*1), Y1, Y1, LENGTH1)
+	MOVL    LENGTH, TMP
+	ORL     LENGTH1, TMP
+	CMPL    TMP, $const_fastMinMatch // a power of two
+	JB      miss
+
+	// If the second is longer, the first byte becomes a literal.
+	ONE_LITERAL((HERE), (TOKENS), TMP)
+	XORL    TMP, TMP
+	CMPL    LENGTH, LENGTH1
+	CMOVLCS LENGTH1, LENGTH
+	CMOVLCS NEAR1, NEAR
+	ADCL    TMP, TMP
+	ADDQ    TMP, POS
+	LEAQ    (TOKENS)(TMP*4), TOKENS
+	CMPL    LENGTH, $const_vector
+	JE      long
+
+measured:
+	HASH(2(DATA)(POS*1), TMP)
+	LEAL 2(POS), TMP1
+	MOVW TMP1, SLOT(TMP)
+	ADDQ LENGTH, POS
+	HASH(-1(DATA)(POS*1), TMP)
+	LEAL -1(POS), TMP1
+	MOVW TMP1, SLOT(TMP)
+
+	XORL $(WINDOW-1), NEAR
+	MATCH_TOKEN(LENGTH, NEAR, TMP, TMP1)
+	MOVL NEAR, (TOKENS)
+	ADDQ $4, TOKENS
+	XORL MISSES, MISSES
+	CMPQ POS, LIMIT
+	JLT  turn
+	JMP  done
+
+miss:
+	INCQ    MISSES
+	CMPQ    MISSES, $(1<<const_fastPatienceBits)
+	JAE     skip
+	MOVWLZX (HERE), TMP
+	MOVL    TMP, TMP1
+	ANDL    $0xff00, TMP1
+	ADDL    TMP1, TMP
+	MOVL    TMP, (TOKENS)
+	ADDQ    $4, TOKENS
+	ADDQ    $2, POS
+	CMPQ    POS, LIMIT
+	JLT     turn
+
+done:
+	VZEROUPPER
+	MOVQ MISSES, fastParser_misses(PARSER)
+	SUBQ room_base+8(FP), TOKENS
+	SHRQ $2, TOKENS
+	MOVQ TOKENS, n+48(FP)
+	MOVQ POS, end+56(FP)
+	RET
+
+skip:
+	SIXTEEN_LITERALS((HERE), (TOKENS))
+	SIXTEEN_LITERALS(16(HERE), 32(TOKENS))
+	MOVQ    MISSES, TMP
+	SHRQ    $const_fastPatienceBits, TMP
+	MOVL    $const_fastMaxSkip, TMP1
+	CMPQ    TMP, TMP1
+	CMOVQHI TMP1, TMP
+	LEAQ    4(TOKENS)(TMP*4), TOKENS
+	LEAQ    2(POS)(TMP*2), POS
+	CMPQ    POS, LIMIT
+	JLT     turn
+	JMP     done
+
+long:
+	LEAQ (DATA)(POS*1), HERE
+	LEAQ -WINDOW(HERE)(NEAR*1), TMP1
+	EXTEND(HERE, TMP1, LENGTH, TMP, extend, extended)
+	JMP  measured

@@ -1,0 +1,78 @@
+//go:build !purego
+
+package deflate
+
+import "golang.org/x/sys/cpu"
+
+// Every CPU with these also has LZCNT.
+var useAssembly = cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2
+
+func countSlots(counts *[slots]uint32, tokens []token) {
+	if !useAssembly {
+		countSlotsGo(counts, tokens)
+		return
+	}
+	countSlotsBMI2(counts, tokens)
+}
+
+func packTokens(w *bitWriter, codes *slotCodes, tokens []token) {
+	if !useAssembly {
+		packTokensGo(w, codes, tokens)
+		return
+	}
+	packTokensBMI2(w, codes, tokens)
+}
+
+func slide(dst, src []int16) {
+	if !useAssembly {
+		slideGo(dst, src)
+		return
+	}
+	slideAVX2(dst[:len(src)], src)
+}
+
+func (x *index) enterQuickly(from, to int, with3 bool) {
+	if !useAssembly {
+		x.enterGo(from, to, with3)
+		return
+	}
+	enterBMI2(x, from, to, with3)
+}
+
+func (f *fastParser) parseQuickly(tokens []token, pos, limit int) ([]token, int) {
+	if !useAssembly {
+		return f.parseGo(tokens, pos, limit)
+	}
+	n, end := parseFastAVX2(f, tokens[len(tokens):cap(tokens)], pos, limit)
+	return tokens[:len(tokens)+n], end
+}
+
+func (z *lazyParser) parseQuickly(tokens []token, pos, limit int) ([]token, int) {
+	if !useAssembly {
+		return z.parseGo(tokens, pos, limit)
+	}
+	n, end := parseLazyAVX2(z, tokens[len(tokens):cap(tokens)], pos-z.base, limit-z.base)
+	return tokens[:len(tokens)+n], z.base + end
+}
+
+//go:noescape
+func countSlotsBMI2(counts *[slots]uint32, tokens []token)
+
+//go:noescape
+func packTokensBMI2(w *bitWriter, codes *slotCodes, tokens []token)
+
+// slideAVX2 takes a multiple of 32 positions.
+//
+//go:noescape
+func slideAVX2(dst, src []int16)
+
+//go:noescape
+func enterBMI2(x *index, from, to int, with3 bool)
+
+//go:noescape
+func parseFastAVX2(f *fastParser, room []token, pos, limit int) (n, end int)
+
+// parseLazyAVX2 counts positions from the segment's start.
+//
+//go:noescape
+func parseLazyAVX2(z *lazyParser, room []token, pos, limit int) (n, end int)

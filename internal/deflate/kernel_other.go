@@ -1,0 +1,19 @@
+//go:build !amd64 || purego
+
+package deflate
+
+func countSlots(counts *[slots]uint32, tokens []token) { countSlotsGo(counts, tokens) }
+
+func packTokens(w *bitWriter, codes *slotCodes, tokens []token) { packTokensGo(w, codes, tokens) }
+
+func slide(dst, src []int16) { slideGo(dst, src) }
+
+func (x *index) enterQuickly(from, to int, with3 bool) { x.enterGo(from, to, with3) }
+
+func (f *fastParser) parseQuickly(tokens []token, pos, limit int) ([]token, int) {
+	return f.parseGo(tokens, pos, limit)
+}
+
+func (z *lazyParser) parseQuickly(tokens []token, pos, limit int) ([]token, int) {
+	return z.parseGo(tokens, pos, limit)
+}

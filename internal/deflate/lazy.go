@@ -1,0 +1,128 @@
+package deflate
+
+import (
+	"math/bits"
+
+	"github.com/headstart/headstart/internal/rfc1951"
+)
+
+// An effort is how hard the lazy parser looks.
+type effort struct {
+	chainBytes int // that the places in one chain have in common: more reach further in few steps, fewer miss less
+	depth      int // links followed in one search
+	nice       int // a match this long ends the search; at least a vector
+	lookahead  int // further positions that may offer a better match
+	lazyBelow  int // a match this long is taken without looking ahead
+}
+
+// A match's score is four for each byte, less one for each bit of its distance. A later
+// match must make up for the literals that waiting for it leaves behind.
+const (
+	firstWaitScore = 2
+	laterWaitScore = 4
+)
+
+// The lazy parser searches an index for the longest match, and holds it back while the
+// next positions may offer a better one.
+type lazyParser struct {
+	index
+	effort
+	reach reach
+	with3 bool
+
+	// In data without matches, searching everywhere is slow and finds nothing. There a
+	// scout goes first, and the index is rebuilt only once the scout meets matches.
+	scout   *fastParser // nil at levels that never give up
+	barren  bool        // the last segment was
+	indexed bool        // the index is in step with base
+}
+
+func (z *lazyParser) start(data []byte, history int) {
+	const noise = 30 // quarter bits
+	z.data, z.base, z.indexed = data, history-segment, false
+	z.barren = z.scout != nil && literalCost(data[history:min(history+segment, len(data))]) >= noise
+	if z.barren {
+		z.scout.startHashing(data, history, fastMinMatch)
+	}
+}
+
+func (z *lazyParser) parse(tokens []token, pos int) ([]token, int) {
+	base := z.base + segment
+	if z.barren {
+		if scouted, end := parseTo(z.scout, z.data, tokens, pos, base+segment); isBarren(len(scouted)-len(tokens), end-pos) {
+			z.base, z.indexed = base, false
+			return scouted, end
+		}
+	}
+	if !z.indexed {
+		z.index.start(z.data, base, z.chainBytes)
+		z.indexed = true
+	}
+	const leastUsefulReach = 1024
+	z.reach.set(literalCost(z.data[pos:min(pos+segment, len(z.data))]))
+	z.with3 = z.reach[rfc1951.MinMatch] >= leastUsefulReach
+	z.advance(z.with3)
+	parsed, end := parseTo(z, z.data, tokens, pos, base+segment)
+	if z.barren = z.scout != nil && isBarren(len(parsed)-len(tokens), end-pos); z.barren {
+		z.scout.startHashing(z.data, end, fastMinMatch)
+	}
+	return parsed, end
+}
+
+// isBarren relies on a token holding two bytes, unless it is a match.
+func isBarren(tokens, plain int) bool {
+	return plain-2*tokens < plain/256 && 2*tokens-plain < plain/256
+}
+
+func (z *lazyParser) parseGo(tokens []token, pos, limit int) ([]token, int) {
+	literals := pos
+	for pos < limit {
+		var at, length, distance, bar int
+		for deadline := limit; pos <= deadline && pos < limit; pos++ {
+			l, d := z.search(pos)
+			if score := 4*l + bits.LeadingZeros32(uint32(d)); score > bar && z.reach.allows(l, d) {
+				at, length, distance, bar, deadline = pos, l, d, score+firstWaitScore, pos
+				if l < z.lazyBelow {
+					deadline += z.lookahead
+				}
+			} else if length > 0 {
+				bar += laterWaitScore
+			}
+		}
+		if length > 0 {
+			tokens = append(appendLiterals(tokens, z.data[literals:at]), matchToken(length, distance))
+			pos = at + length
+			literals = pos
+		}
+	}
+	return appendLiterals(tokens, z.data[literals:pos]), pos
+}
+
+// search returns the longest match that it finds, which may be too short to use.
+func (z *lazyParser) search(pos int) (length, distance int) {
+	p := pos - z.base
+	// The byte before stands in for a place outside the window.
+	inWindow := func(place int16) int {
+		if int(place) <= p-segment {
+			return p - 1
+		}
+		return int(place)
+	}
+	lengthAt := func(place int) int { return matchLength(z.data, z.base+place, pos) }
+
+	best := inWindow(z.last4[p])
+	length = lengthAt(best)
+	if z.with3 {
+		if place := inWindow(z.last3[p]); min(lengthAt(place), vector) > length {
+			best, length = place, lengthAt(place)
+		}
+	}
+	place := int(z.links[segment+p])
+	for depth := z.depth; depth > 0 && place > p-segment && length < z.nice; depth-- {
+		if n := lengthAt(place); n > length {
+			best, length = place, n
+		}
+		place = int(z.links[segment+place])
+	}
+	return length, p - best
+}
