@@ -1,0 +1,96 @@
+package prefetch
+
+import (
+	"math/rand/v2"
+	"testing"
+	"time"
+)
+
+// A model gives the bytes a second that storage delivers under a setting.
+type model func(settings) float64
+
+// remote answers after a round trip. The kernel alone keeps 256 KiB in flight.
+func remote(rate float64, roundTrip time.Duration, takesAdvice bool) model {
+	return func(s settings) float64 {
+		inFlight := int64(256 * kib)
+		if s.mode == Buffer {
+			inFlight = int64(s.depth) * s.step
+		} else if s.mode == Advise && takesAdvice {
+			inFlight = s.limit
+		}
+		return min(rate, float64(inFlight)/roundTrip.Seconds())
+	}
+}
+
+// local is only slowed down by help.
+func local(rate float64) model {
+	return func(s settings) float64 {
+		if s.mode == Off {
+			return rate
+		}
+		return 0.6 * rate
+	}
+}
+
+// run feeds the tuner a consumer of so many bytes, which computes at a given rate, and
+// returns its mean rate.
+func run(t *tuner, storage model, computeRate float64, bytes int64) float64 {
+	const read = 128 * kib
+	rng, total := rand.New(rand.NewPCG(1, 1)), time.Duration(0)
+	for done := int64(0); done < bytes; done += read {
+		s := t.rungs[t.at]
+		seconds := func(rate float64) time.Duration { return time.Duration(read / rate * float64(time.Second)) }
+		compute := seconds(computeRate)
+		elapsed := max(compute, seconds(storage(s)*(0.8+0.4*rng.Float64())))
+		t.observe(sample{read, elapsed, elapsed - compute}, s.limit, s.limit)
+		total += elapsed
+	}
+	return float64(bytes) / total.Seconds()
+}
+
+func TestTunerNearsTheBestRungOnAnyStorage(t *testing.T) {
+	const instant = 100e9
+	for name, c := range map[string]struct {
+		storage model
+		best    float64
+	}{
+		"near network":     {remote(1000e6, time.Millisecond, true), 1000e6},
+		"network":          {remote(400e6, 5*time.Millisecond, true), 400e6},
+		"far network":      {remote(300e6, 60*time.Millisecond, true), 300e6},
+		"advice ignored":   {remote(400e6, 10*time.Millisecond, false), 400e6},
+		"hard disk":        {local(150e6), 150e6},
+		"solid-state disk": {local(2000e6), 2000e6},
+	} {
+		if got := run(newTuner(ladderFor(advisable, Options{})), c.storage, instant, 2048*mib); got < 0.88*c.best {
+			t.Errorf("%s: %.0f MB/s of %.0f", name, got/1e6, c.best/1e6)
+		}
+	}
+}
+
+func TestTunerLeavesAConsumerAloneThatNeverWaits(t *testing.T) {
+	tuner := newTuner(ladderFor(advisable, Options{}))
+	run(tuner, func(s settings) float64 {
+		if s.mode != Off {
+			t.Fatalf("tried %+v", s)
+		}
+		return 1e9
+	}, 50e6, 1024*mib)
+}
+
+func TestTunerFollowsStorageThatChanges(t *testing.T) {
+	tuner := newTuner(ladderFor(advisable, Options{}))
+	for _, phase := range []struct {
+		storage model
+		limit   int64 // or half as much, in buffers
+	}{
+		{local(500e6), 0},
+		{remote(300e6, 60*time.Millisecond, true), 32 * mib},
+		{remote(300e6, 2*time.Millisecond, true), 2 * mib},
+		{local(500e6), 0},
+	} {
+		run(tuner, phase.storage, 100e9, 65536*mib)
+		if got := tuner.rungs[tuner.resting]; got.limit > phase.limit || got.limit < phase.limit/2 {
+			t.Errorf("rests at %+v, want a limit of %d", got, phase.limit)
+		}
+	}
+}
