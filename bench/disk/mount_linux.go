@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"strings"
 	"syscall"
 	"time"
 
@@ -41,7 +42,7 @@ func Mount(model Model, source, mountpoint string) (unmount func() error, err er
 		},
 	})
 	if err != nil {
-		return nil, fmt.Errorf("cannot mount the %s model with FUSE: %w", model.Name, err)
+		return nil, fmt.Errorf("cannot mount the %s model with FUSE: %s", model.Name, strings.TrimSpace(err.Error()))
 	}
 	return server.Unmount, nil
 }

@@ -52,7 +52,7 @@ func (s *session) report() *report.Report {
 }
 
 func (s *session) method() []string {
-	notes := []string{fmt.Sprintf("Whole processes, in turn; runs a row: %d. MB/s is plain data over the median time, and spread is (slowest - best) / median. "+
+	notes := []string{fmt.Sprintf("Whole processes, in turn, with --runs %d. MB/s is plain data over the median time, and spread is (slowest - best) / median. "+
 		"Speed and bytes are multiples of those of the peer beside them.", s.Runs)}
 	if slices.Contains(s.Ops, Compress) || slices.Contains(s.Ops, Decompress) {
 		notes = append(notes, map[Sink]string{

@@ -6,11 +6,13 @@ import (
 	"encoding/json"
 	"errors"
 	"io"
+	"math"
 	"os"
 	"slices"
 	"strings"
 	"sync/atomic"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/headstart/headstart/bench/disk"
@@ -44,7 +46,7 @@ func decode(t *testing.T, r *report.Report) (d document) {
 
 func smallSweep() LimitConfig {
 	return LimitConfig{
-		Size: 256 << 10, Runs: 2, Work: PublishedWork, Disk: RealDisk, Limits: []int64{0, 64 << 10},
+		Size: 160 << 10, Runs: 2, Work: PublishedWork, Disk: RealDisk, Limits: []int64{0, 64 << 10},
 		SSDistances: []int64{0}, Depths: []int{0}, Modes: []prefetch.Mode{prefetch.Read, prefetch.Advise, prefetch.Buffer},
 	}
 }
@@ -80,7 +82,7 @@ func TestLimitReadsTheEndOfAFileColdAndLeavesItAlone(t *testing.T) {
 	f := testenv.ColdFile(t, data)
 	before, _ := f.Stat()
 	c := smallSweep()
-	c.File, c.Size, c.Budget = f.Name(), 0, time.Millisecond
+	c.File, c.Size, c.Budget, c.Work.Consumer = f.Name(), 0, time.Microsecond, PlainRead
 	r, err := Limit(t.Context(), c, new(trial.Meter))
 	if err != nil {
 		t.Fatal(err)
@@ -106,8 +108,8 @@ func (w *watched) ReadAt(p []byte, off int64) (int, error) {
 	return w.ReaderAt.ReadAt(p, off)
 }
 
-func fastExperiment(data io.ReaderAt, size int64, settings ...prefetch.Options) *experiment {
-	return newExperiment(&storage{data: data, size: size, model: &disk.Model{Name: "fast", Rate: 1e12}}, Work{Consumer: PlainRead}, settings)
+func instantExperiment(data io.ReaderAt, size int64, settings ...prefetch.Options) *experiment {
+	return newExperiment(&storage{data: data, size: size, model: &disk.Model{Name: "instant", Rate: math.Inf(1)}}, Work{Consumer: PlainRead}, settings)
 }
 
 func TestAnInterruptionAnywhereLeavesAReport(t *testing.T) {
@@ -118,7 +120,7 @@ func TestAnInterruptionAnywhereLeavesAReport(t *testing.T) {
 				cancel()
 			}
 		}}
-		e := fastExperiment(data, 1000, off, published(4096, 4096), auto)
+		e := instantExperiment(data, 1000, off, published(4096, 4096), auto)
 		err := e.measure(ctx, 2, new(trial.Meter))
 		cancel()
 		if err != nil && !errors.Is(err, context.Canceled) {
@@ -139,7 +141,7 @@ func TestAnInterruptionAnywhereLeavesAReport(t *testing.T) {
 
 func TestAWrongOutputIsNotTimed(t *testing.T) {
 	data := make([]byte, 1000)
-	e := fastExperiment(bytes.NewReader(data), 1000, auto)
+	e := instantExperiment(bytes.NewReader(data), 1000, auto)
 	if err := e.measure(t.Context(), 1, new(trial.Meter)); err != nil {
 		t.Fatal(err)
 	}
@@ -180,21 +182,24 @@ func TestSteadyFrom(t *testing.T) {
 }
 
 func TestOnlyALimitBeyondMemoryReadsTwice(t *testing.T) {
-	const size, memory = 8 << 20, 2 << 20
-	// Advice, unlike a reading goroutine, gets ahead whatever the machine's load.
-	polluting := prefetch.Options{Mode: prefetch.Advise, Limit: size, SSDistance: size}
-	e := fastExperiment(bytes.NewReader(make([]byte, size)), size, polluting, auto)
-	e.work, e.storage.memory = PublishedWork, memory
-	if err := e.measure(t.Context(), 1, new(trial.Meter)); err != nil {
-		t.Fatal(err)
-	}
-	if polluted, automatic := e.timesRead(e.rows[0]), e.timesRead(e.rows[1]); polluted < 1.2 || automatic > 1.05 {
-		t.Errorf("the file was read %.2f times with too great a limit, and %.2f times under auto", polluted, automatic)
-	}
+	synctest.Test(t, func(t *testing.T) {
+		const size, memory = 16 << 20, 2 << 20
+		// On the fake clock, the adviser gets as far ahead as it may during each read.
+		data := &watched{ReaderAt: bytes.NewReader(make([]byte, size)), before: func(int64) { time.Sleep(time.Millisecond) }}
+		e := instantExperiment(data, size, prefetch.Options{Mode: prefetch.Advise, Limit: 4 * memory}, auto)
+		e.storage.memory = memory
+		if err := e.measure(t.Context(), 1, new(trial.Meter)); err != nil {
+			t.Fatal(err)
+		}
+		if polluted, automatic := e.timesRead(e.rows[0]), e.timesRead(e.rows[1]); polluted < 1.7 || automatic != 1 {
+			t.Errorf("the file was read %.2f times with too great a limit, and %.2f times under auto", polluted, automatic)
+		}
+		time.Sleep(time.Second) // for reads that were in flight at the end
+	})
 }
 
 func TestPaper(t *testing.T) {
-	r, err := Paper(t.Context(), PaperConfig{Scale: 4096, Limits: []int64{64 << 10}, Runs: 1}, new(trial.Meter))
+	r, err := Paper(t.Context(), PaperConfig{Scale: 16384, Limits: []int64{64 << 10}, Runs: 1}, new(trial.Meter))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -202,7 +207,7 @@ func TestPaper(t *testing.T) {
 	if len(d.Rows) != 3*len(publishedSizes) || len(d.Pollution) != 9 || d.Model == nil {
 		t.Errorf("%d rows, %d on pollution, model %v", len(d.Rows), len(d.Pollution), d.Model)
 	}
-	if !slices.ContainsFunc(r.Notes, func(note string) bool { return strings.Contains(note, "scaled down to 1/4096") }) {
+	if !slices.ContainsFunc(r.Notes, func(note string) bool { return strings.Contains(note, "scaled down to 1/16384") }) {
 		t.Errorf("the notes do not give the scale: %q", r.Notes)
 	}
 }
