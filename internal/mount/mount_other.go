@@ -1,4 +1,4 @@
-//go:build !linux
+//go:build !linux || 386 || arm || mips || mipsle
 
 package mount
 
@@ -7,7 +7,8 @@ import (
 	"runtime"
 )
 
-var errNoFUSE = errors.New("mounting needs Linux with FUSE, and this is " + runtime.GOOS)
+// The FUSE library does not build for 32-bit Linux.
+var errNoFUSE = errors.New("mounting needs Linux with FUSE on a 64-bit CPU, and this is " + runtime.GOOS + "/" + runtime.GOARCH)
 
 // Server is a running mount, which this system cannot have.
 type Server struct{}
