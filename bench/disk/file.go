@@ -40,8 +40,12 @@ func NewFile(model Model, data io.ReaderAt, size, memory int64) *File {
 	if memory > 0 {
 		capacity = pagesIn(memory)
 	}
+	device := newDevice(model)
+	// The head starts on the file: a first seek would weigh on a scaled-down
+	// file as it does not on the large one that it stands for.
+	device.schedule.last = &extent{}
 	return &File{
-		data: data, size: size, device: newDevice(model), window: pagesIn(model.ReadAhead),
+		data: data, size: size, device: device, window: pagesIn(model.ReadAhead),
 		pages: newPageCache(pagesIn(size), capacity),
 	}
 }

@@ -55,7 +55,7 @@ func calibratePaperDisk(ctx context.Context, s storage) (disk.Model, error) {
 	// Every sleep overshoots a little, which at these rates is a good part of a
 	// transfer. Measure that, and take it out of the model's own time.
 	model := disk.Paper(float64(s.size) / wanted)
-	model.Seek, s.model = 0, &model
+	s.model = &model
 	for i := 0; i < runs && err == nil; i++ {
 		err = e.timeIO(ctx, &e.plainIO, 1)
 	}

@@ -20,7 +20,7 @@ func paperReport(c PaperConfig, bySize []*experiment, pollution *experiment) *re
 		Notes: []string{
 			fmt.Sprintf("Published: gzip -3 on files of 0.6 to 4.7 GB, a 7200 rpm disk, a step of 16 MB, best of four runs. "+
 				"Here the files and the step are scaled down to 1/%d (a step of %v), and the limits are not. "+
-				"The data is generated %v, one goroutine reads ahead and discards, and each figure is the best of %d checked runs.",
+				"The data is generated %v, one goroutine reads ahead and discards, and each figure is the best of its checked runs (%d).",
 				c.Scale, size.Value(c.step()), c.Data, c.Runs),
 			paperDiskNote + " So a gain near that figure shows that I/O and compute overlap fully; it does not confirm the figure.",
 			"Gain is the time without prefetching / this time - 1.",
