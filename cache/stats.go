@@ -33,16 +33,17 @@ func (c *FS) Stats() Stats {
 	s.lockAll()
 	defer s.unlockAll()
 	now := s.policy.Stats()
-	pool := func(p policy.PoolStats) PoolStats {
-		return PoolStats{int64(p.Blocks) * s.blockSize, p.Hits, p.Misses, p.Evictions}
-	}
 	return Stats{
 		Capacity:    int64(s.capacity) * s.blockSize,
 		BlockSize:   int(s.blockSize),
 		Smax:        int64(now.Smax) * s.blockSize,
-		Protected:   pool(now.Protected),
-		Normal:      pool(now.Normal),
+		Protected:   s.inBytes(now.Protected),
+		Normal:      s.inBytes(now.Normal),
 		SourceReads: s.sourceReads.Load(),
 		SourceBytes: s.sourceBytes.Load(),
 	}
+}
+
+func (s *store) inBytes(p policy.PoolStats) PoolStats {
+	return PoolStats{int64(p.Blocks) * s.blockSize, p.Hits, p.Misses, p.Evictions}
 }

@@ -1,0 +1,129 @@
+package cache
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+	"testing/synctest"
+	"time"
+)
+
+func wantPools(t *testing.T, c *FS, protected, normal int64) {
+	t.Helper()
+	if st := c.Stats(); st.Protected.Bytes != protected*block || st.Normal.Bytes != normal*block {
+		t.Errorf("pools hold %d and %d blocks, want %d and %d", st.Protected.Bytes/block, st.Normal.Bytes/block, protected, normal)
+	}
+}
+
+func TestCachedBlocksMovePools(t *testing.T) {
+	root := t.TempDir()
+	c := newFS(t, root, Options{BlockSize: block})
+	files := map[string]int{"hot/f": 1, "hot/sub/f": 2, "hotter/f": 4, "f": 8}
+	for name, blocks := range files {
+		writeFile(t, root, name, make([]byte, blocks*block))
+	}
+	for name, blocks := range files {
+		wantContents(t, c, name, make([]byte, blocks*block))
+	}
+	for dir, protected := range map[string]int64{"hot": 1, "hot/...": 3, "hot/sub": 2, ".": 8, "...": 15, "./...": 15} {
+		check(t, c.AddPriorityDir(dir))
+		wantPools(t, c, protected, 15-protected)
+		check(t, c.RemovePriorityDir(c.PriorityDirs()[0]))
+		wantPools(t, c, 0, 15)
+	}
+}
+
+func TestAllNamesOfADirectoryAreAlike(t *testing.T) {
+	root := t.TempDir()
+	writeFile(t, root, "a/hot/f", []byte("x"))
+	symlink(t, filepath.Join("a", "hot"), root, "link")
+	c := newFS(t, root, Options{BlockSize: block})
+	wantContents(t, c, "link/f", []byte("x"))
+	wantContents(t, c, "a/hot/f", []byte("x"))
+
+	names := []string{"a/hot", "a/hot/", "./a//hot/.", "link", "link/../hot", filepath.Join(root, "link")}
+	for i, name := range names {
+		check(t, c.AddPriorityDir(name))
+		if got := c.PriorityDirs(); !slices.Equal(got, []string{"a/hot"}) {
+			t.Errorf("%s became %q", name, got)
+		}
+		wantPools(t, c, 1, 0)
+		check(t, c.RemovePriorityDir(names[(i+1)%len(names)]))
+	}
+	wantErrors(t, errNotPriority, c.RemovePriorityDir("a/hot"))
+}
+
+func TestWithdrawDeletedDirectory(t *testing.T) {
+	root := t.TempDir()
+	writeFile(t, root, "hot/f", nil)
+	c := newFS(t, root, Options{PriorityDirs: []string{"hot", "hot/..."}})
+	check(t, os.RemoveAll(filepath.Join(root, "hot")))
+	check(t, errors.Join(c.RemovePriorityDir("hot/"), c.RemovePriorityDir("hot/...")))
+	wantErrors(t, fs.ErrNotExist, c.AddPriorityDir("hot"), c.RemovePriorityDir("hot"))
+}
+
+func TestScanAndSmax(t *testing.T) {
+	root := t.TempDir()
+	hot, big := randomBytes(1, 10*block), randomBytes(2, 200*block)
+	writeFile(t, root, "hot/f", hot)
+	writeFile(t, root, "big", big)
+	for p, kept := range map[Policy]int64{Auto: 10, Directory: 10, Fixed: 10, LRU: 0, FIFO: 0} {
+		c := newFS(t, root, Options{Size: 20 * block, BlockSize: block, Policy: p, PriorityDirs: []string{"hot"}})
+		wantContents(t, c, "hot/f", hot)
+		wantContents(t, c, "big", big)
+		wantPools(t, c, kept, 20-kept)
+		if err := c.SetSmax(3*block + 1); p != Auto && p != Fixed {
+			wantErrors(t, errors.ErrUnsupported, err)
+			continue
+		}
+		wantPools(t, c, 10, 10)
+		wantContents(t, c, "big", big)
+		wantPools(t, c, 3, 17)
+		if smax := c.Stats().Smax; smax != 3*block {
+			t.Errorf("%s: Smax is %d", p, smax)
+		}
+	}
+}
+
+func TestTableOfOpenFilesIsBounded(t *testing.T) {
+	root := t.TempDir()
+	for i := range 10 {
+		writeFile(t, root, fmt.Sprint(i), []byte{byte(i)})
+	}
+	synctest.Test(t, func(t *testing.T) {
+		c := newFS(t, root, Options{OpenFiles: 3})
+		var controls []*control
+		stillOpen := func() (open []int) {
+			for i, ctl := range controls {
+				if _, err := ctl.file.Stat(); err == nil {
+					open = append(open, i)
+				}
+			}
+			return open
+		}
+		for i := range 10 {
+			f := openFile(t, c, fmt.Sprint(i))
+			wantRange(t, f, []byte{byte(i)}, 0, 1)
+			controls = append(controls, f.ctl)
+			check(t, f.Close())
+		}
+		if open := stillOpen(); !slices.Equal(open, []int{7, 8, 9}) {
+			t.Errorf("files %v are open", open)
+		}
+		if openFile(t, c, "8").ctl != controls[8] {
+			t.Error("a file in the table was opened again")
+		}
+		time.Sleep(2 * idleTime)
+		if open := stillOpen(); !slices.Equal(open, []int{8}) {
+			t.Errorf("after a while files %v are open", open)
+		}
+		wantContents(t, c, "0", []byte{0})
+		if reads := c.Stats().SourceReads; reads != 10 {
+			t.Errorf("%d reads: blocks should outlast their file's place in the table", reads)
+		}
+	})
+}
