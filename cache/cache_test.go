@@ -36,7 +36,7 @@ func TestReaderContract(t *testing.T) {
 	_, f := oneFile(t, 2, data)
 	check(t, iotest.TestReader(f, data))
 
-	if n, err := f.ReadAt(make([]byte, 4), math.MaxInt32); n != 0 || err != io.EOF {
+	if n, err := f.ReadAt(make([]byte, 4), math.MaxInt32); n != 0 || !errors.Is(err, io.EOF) {
 		t.Errorf("far beyond the end: %d, %v", n, err)
 	}
 	_, negativeRead := f.ReadAt(make([]byte, 1), -1)

@@ -193,7 +193,7 @@ func TestHitAllocatesNothing(t *testing.T) {
 		wantContents(t, c, "f", data)
 		f, buf := openFile(t, c, "f"), make([]byte, 70*block)
 		allocs := testing.AllocsPerRun(100, func() {
-			if n, err := f.ReadAt(buf, 1); n != len(data)-1 || err != io.EOF {
+			if n, err := f.ReadAt(buf, 1); n != len(data)-1 || !errors.Is(err, io.EOF) {
 				t.Fatal(n, err)
 			}
 		})

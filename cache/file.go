@@ -1,6 +1,7 @@
 package cache
 
 import (
+	"errors"
 	"io"
 	"io/fs"
 	"os"
@@ -32,7 +33,7 @@ func (f *file) ReadAt(p []byte, off int64) (int, error) {
 		return 0, pathError("read", f.name, fs.ErrInvalid)
 	}
 	n, err := f.readAt(p, off)
-	if err != nil && err != io.EOF {
+	if err != nil && !errors.Is(err, io.EOF) {
 		err = pathError("read", f.name, err)
 	}
 	return n, err
@@ -74,7 +75,7 @@ func (f *file) Read(p []byte) (int, error) {
 	defer f.mu.Unlock()
 	n, err := f.ReadAt(p, f.offset)
 	f.offset += int64(n)
-	if n > 0 && err == io.EOF {
+	if n > 0 && errors.Is(err, io.EOF) {
 		err = nil
 	}
 	return n, err

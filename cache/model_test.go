@@ -2,6 +2,7 @@ package cache
 
 import (
 	"bytes"
+	"errors"
 	"io"
 	"path"
 	"testing"
@@ -63,7 +64,11 @@ func checkAgainstModel(t *rapid.T, root string) {
 		n, err := f.ReadAt(got, int64(off))
 		check(t, f.Close())
 		want := m.data[min(off, len(m.data)):min(off+len(got), len(m.data))]
-		if !bytes.Equal(got[:n], want) || (err == io.EOF) != (n < len(got)) || err != nil && err != io.EOF {
+		var wantErr error
+		if len(want) < len(got) {
+			wantErr = io.EOF
+		}
+		if !bytes.Equal(got[:n], want) || !errors.Is(err, wantErr) {
 			t.Fatalf("read %d bytes, want %d; error %v", n, len(want), err)
 		}
 		for i := off / block; n > 0 && i*block < off+n; i++ {

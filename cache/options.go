@@ -14,7 +14,7 @@ type Options struct {
 	// Size is the budget in bytes. Zero means 256 MiB. Every file takes whole blocks.
 	Size int64
 	// BlockSize is the unit of caching, from 512 bytes to 16 MiB. Zero means 8 KiB.
-	// Below that, bookkeeping takes part of a large budget.
+	// With smaller blocks, bookkeeping takes part of a large budget.
 	BlockSize int
 	// Policy picks the blocks to evict. Empty means Auto.
 	Policy Policy
@@ -88,7 +88,7 @@ const (
 
 	// blockOverhead is the most heap that a block costs, with the collector's
 	// headroom, when every block is a file of its own.
-	blockOverhead = 1 << 10
+	blockOverhead = 1280
 )
 
 func (o Options) withDefaults() Options {
@@ -100,11 +100,11 @@ func (o Options) withDefaults() Options {
 }
 
 // capacity returns the number of blocks. Small blocks are fewer than the budget
-// would hold if their bookkeeping came to more than an eighth of it plus 16 MiB.
+// would hold if their bookkeeping came to more than 15% of it plus 16 MiB.
 func (o Options) capacity() int {
 	block := int64(o.BlockSize)
 	size := min(o.Size, block*policy.MaxCapacity)
-	return int(min(size/block, (size+size/8+16<<20)/(block+blockOverhead)))
+	return int(min(size/block, (size+size*3/20+16<<20)/(block+blockOverhead)))
 }
 
 func (o Options) newPolicy() (*policy.Cache, error) {

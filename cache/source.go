@@ -1,6 +1,7 @@
 package cache
 
 import (
+	"errors"
 	"io/fs"
 	"os"
 	"path"
@@ -56,10 +57,10 @@ func (s *source) locate(name string, followLast bool) (string, error) {
 	if !followLast {
 		links, last = path.Dir(name), path.Base(name)
 	}
-	switch resolved, err := s.resolve(links); err {
-	case nil:
+	switch resolved, err := s.resolve(links); {
+	case err == nil:
 		return path.Join(resolved, last), nil
-	case escapeError{}:
+	case errors.Is(err, escapeError{}):
 		return "", err
 	}
 	// Leave the error to the call that follows, which tells nothing of what exists
