@@ -200,7 +200,7 @@ func (r *Reader) Seek(offset int64, whence int) (int64, error) {
 		return r.pos, fmt.Errorf("prefetch: seek in a stream: %w", errors.ErrUnsupported)
 	case r.src.kind == stream:
 		return r.pos, nil
-	case r.err == nil && !r.halted && offset >= r.pos && offset <= r.throttle.next:
+	case r.err == nil && offset >= r.pos && offset <= r.throttle.next:
 		r.pos = offset
 	default:
 		r.restartAt(offset)

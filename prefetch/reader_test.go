@@ -361,3 +361,19 @@ func TestBadOptionsAreRefused(t *testing.T) {
 		}
 	}
 }
+
+func TestSeekForwardKeepsWhatWasReadAhead(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		d := &device{data: randomBytes(mib), end: io.EOF}
+		r, err := prefetch.NewReaderAt(t.Context(), d, mib, prefetch.Options{Mode: prefetch.Buffer, Limit: 2 * mib})
+		must(t, err)
+		synctest.Wait()
+		d.gate = make(chan struct{}) // any further read would hang the bubble
+		_, err = r.Seek(mib/2, io.SeekStart)
+		must(t, err)
+		if got, err := io.ReadAll(r); err != nil || !bytes.Equal(got, d.data[mib/2:]) {
+			t.Errorf("read %d bytes, %v", len(got), err)
+		}
+		must(t, r.Close())
+	})
+}
