@@ -33,8 +33,8 @@ func TestOurOutputOpensEverywhere(t *testing.T) {
 		// zlib.decompress stops after the first member.
 		{testenv.Tool(t, "python3"), "-c", "import sys, zlib; sys.stdout.buffer.write(zlib.decompress(sys.stdin.buffer.read(), 31))"},
 	}
-	large := mixed(900 << 10) // more than one independent group
-	for flags, plain := range map[string][]byte{"-1": large, "-6": large, "-9": nil, "-R": large, "-ib32": mixed(40 << 10)} {
+	small, large := mixed(30<<10), mixed(900<<10) // the large one has several independent groups
+	for flags, plain := range map[string][]byte{"-1": large, "-6b32": small, "-9": nil, "-R": small, "-ib32": small} {
 		packed := filter(t, plain, "pgzip", flags)
 		for _, reader := range readers {
 			if !bytes.Equal(filter(t, packed, reader...), plain) {

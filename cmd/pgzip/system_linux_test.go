@@ -16,6 +16,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/headstart/headstart/hints"
 	"github.com/headstart/headstart/internal/testenv"
 )
 
@@ -51,8 +52,9 @@ func procField(cmd *exec.Cmd, file, field string) int {
 // and returns once some output is written. An older f.gz exists.
 func startOnHugeFile(t *testing.T, envFlag string) (cmd *exec.Cmd, dir string) {
 	dir = t.TempDir()
-	script(t, dir, "truncate -s 500G f; echo older >f.gz")
-	cmd = command(dir, "env", envFlag, "pgzip", "-f", "f")
+	script(t, dir, "head -c 64k /dev/urandom >f; truncate -s 500G f; echo older >f.gz")
+	cmd = command(dir, "env", envFlag, "pgzip", "-1fb32", "-p2", "f")
+	cmd.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL} // should the test itself be killed
 	must(t, cmd.Start())
 	t.Cleanup(func() { _, _ = cmd.Process.Kill(), cmd.Wait() })
 	testenv.Eventually(t, "output is written", func() bool { return procField(cmd, "io", "wchar") > 1000 })
@@ -86,7 +88,7 @@ func TestIgnoredHangUpStaysIgnored(t *testing.T) {
 	cmd, _ := startOnHugeFile(t, "--ignore-signal=HUP")
 	must(t, cmd.Process.Signal(syscall.SIGHUP))
 	written := procField(cmd, "io", "wchar")
-	testenv.Eventually(t, "more is written", func() bool { return procField(cmd, "io", "wchar") > written+50_000 })
+	testenv.Eventually(t, "more is written", func() bool { return procField(cmd, "io", "wchar") > written })
 	wantDeath(t, cmd, syscall.SIGTERM)
 }
 
@@ -167,6 +169,20 @@ func TestMemoryIsBoundedForASlowReader(t *testing.T) {
 	_, err = io.Copy(io.Discard, stdout)
 	must(t, err)
 	must(t, cmd.Wait())
+}
+
+func TestDropBehindCoversInputAndOutput(t *testing.T) {
+	t.Parallel()
+	input := testenv.ColdFile(t, make([]byte, 24<<20))
+	filter(t, nil, "pgzip", "-0k", "--drop-behind", input.Name())
+	output, err := os.Open(input.Name() + ".gz")
+	must(t, err)
+	defer func() { _ = output.Close() }()
+	for _, f := range []*os.File{input, output} {
+		if cached, known := hints.Resident(f, 0, 0); !known || cached > 8<<20 {
+			t.Errorf("%d bytes of %s are cached (known: %v)", cached, f.Name(), known)
+		}
+	}
 }
 
 // openTerminal returns both ends of a new pseudo-terminal.

@@ -17,6 +17,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/headstart/headstart/internal/corpus"
 	"github.com/headstart/headstart/prefetch"
 )
 
@@ -133,4 +134,34 @@ func pack(plain []byte) []byte {
 	_, _ = w.Write(plain)
 	_ = w.Close()
 	return packed.Bytes()
+}
+
+// BenchmarkTree replaces a thousand small files by their outputs, and back.
+func BenchmarkTree(b *testing.B) {
+	const files, size = 1000, 8 << 10
+	for _, noSync := range []bool{false, true} {
+		b.Run(fmt.Sprint("noSync=", noSync), func(b *testing.B) {
+			dir := b.TempDir()
+			for i := range files {
+				if err := os.WriteFile(filepath.Join(dir, fmt.Sprint(i)), corpus.Bytes(corpus.Kinds[0], uint64(i), size), 0o600); err != nil {
+					b.Fatal(err)
+				}
+			}
+			options := Options{Recursive: true, Suffix: ".gz"}
+			options.Codec.Level, options.Replace.NoSync = 6, noSync
+			env := testEnv(nil, func(r *Result) {
+				if !r.Removed {
+					b.Error(r.Problems)
+				}
+			})
+			b.SetBytes(2 * files * size)
+			for b.Loop() {
+				for _, options.Action = range []Action{Compress, Decompress} {
+					if err := Run(b.Context(), slices.Values([]string{dir}), options, env); err != nil {
+						b.Fatal(err)
+					}
+				}
+			}
+		})
+	}
 }

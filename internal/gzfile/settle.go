@@ -32,7 +32,7 @@ func (r *run) settle() {
 		s.batch = append(s.batch, j)
 		switch {
 		// Half of the backlog is synced while the other half fills.
-		case r.Replace.NoSync, s.batch[0].output == nil, len(s.batch) >= r.window/2:
+		case s.batch[0].output == nil, len(s.batch) >= r.window/2:
 			s.flush()
 		case len(s.batch) == 1:
 			s.deadline = time.After(linger)
@@ -48,7 +48,7 @@ func await[T any](s *settler, c <-chan T) T {
 			return received
 		default:
 		}
-		if s.blocked.Load() > 0 {
+		if s.Replace.NoSync || s.blocked.Load() > 0 {
 			s.flush()
 		}
 		select {

@@ -40,10 +40,7 @@ func (j *job) work(input *prefetch.Reader, threads int) {
 	case j.InPlace() && !j.Stdin:
 		j.toFile(convert)
 	default:
-		j.toStdout(convert)
-		if j.Done && !j.Stdin && j.hasChanged(input) {
-			j.note(Warning, j.Input, replace.ErrChanged)
-		}
+		j.toStdout(convert, input)
 	}
 }
 
@@ -151,7 +148,7 @@ func (j *job) createOutput() (*replace.Output, error) {
 	return j.replacer.Create(j.Output, input, true)
 }
 
-func (j *job) toStdout(convert transform) {
+func (j *job) toStdout(convert transform, input *prefetch.Reader) {
 	w := turnWriter{job: j}
 	switch {
 	case !j.isShared():
@@ -163,6 +160,10 @@ func (j *job) toStdout(convert transform) {
 	}
 	j.apply(func(dst io.Writer) (container.Totals, error) {
 		totals, err := convert(dst)
+		if err == nil && !j.Stdin && j.hasChanged(input) {
+			j.note(Warning, j.Input, replace.ErrChanged)
+		}
+		_ = input.Close() // a round trip, which in the job's turn would hold up the next
 		if flushErr := w.flush(); flushErr != nil {
 			err = writeError{flushErr}
 		}

@@ -46,9 +46,7 @@ func (r *Replacer) swap(batch []*Output) {
 			return o.KeepInput && !r.options.SyncKept
 		}))
 	}
-	for _, o := range sound(batch) {
-		o.err = o.removeInput()
-	}
+	concurrently(sound(batch), func(o *Output) { o.err = o.removeInput() })
 }
 
 // sound returns a new slice of the outputs that have not failed.
@@ -145,13 +143,18 @@ func (o *Output) removeInput() error {
 		return ErrChanged
 	case o.KeepInput:
 		return nil
-	case err == nil:
+	case err == nil, errors.Is(err, fs.ErrNotExist) && isLink(o.input.Name): // whose target was an input too
 		err = o.replacer.sys.remove(o.input.Name)
 	}
 	if err != nil {
 		return &RemoveError{failure("remove", o.input.Name, err)}
 	}
 	return nil
+}
+
+func isLink(name string) bool {
+	info, err := os.Lstat(name)
+	return err == nil && info.Mode().Type() == fs.ModeSymlink
 }
 
 // changed reports whether two looks at a file may have seen different contents.

@@ -5,8 +5,8 @@ import (
 	"io/fs"
 	"maps"
 	"slices"
-
-	"golang.org/x/sync/errgroup"
+	"sync"
+	"sync/atomic"
 )
 
 const (
@@ -14,7 +14,8 @@ const (
 	// of each. It also waits for what others have written, so a few do not earn it.
 	wholeSyncFiles = 16
 	// Syncs that are in flight together share journal commits and round trips.
-	concurrentSyncs = 16
+	// A removal may wait as well, for a server or for blocks to be discarded.
+	concurrentSteps = 8
 )
 
 // syncData puts the contents and metadata of the outputs on the disk.
@@ -79,15 +80,19 @@ func groups[K comparable](outputs []*Output, key func(*Output) K) [][]*Output {
 	return slices.Collect(maps.Values(byKey))
 }
 
+// concurrently takes one step for each output. The caller works too, so a single
+// output starts no goroutine.
 func concurrently(outputs []*Output, step func(*Output)) {
-	if len(outputs) == 1 {
-		step(outputs[0])
-		return
+	var taken atomic.Int64
+	work := func() {
+		for i := taken.Add(1); i <= int64(len(outputs)); i = taken.Add(1) {
+			step(outputs[i-1])
+		}
 	}
-	var group errgroup.Group
-	group.SetLimit(concurrentSyncs)
-	for _, o := range outputs {
-		group.Go(func() error { step(o); return nil })
+	var others sync.WaitGroup
+	for range min(len(outputs), concurrentSteps) - 1 {
+		others.Go(work)
 	}
-	_ = group.Wait() // each output holds its own error
+	work()
+	others.Wait()
 }
