@@ -18,8 +18,11 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/headstart/headstart/internal/corpus"
+	"github.com/headstart/headstart/internal/testenv"
 	"github.com/headstart/headstart/prefetch"
 )
+
+func init() { testenv.SeedProperties() }
 
 func testEnv(stdout io.Writer, report func(*Result)) Env {
 	return Env{Stdout: stdout, Watch: func(func() prefetch.Stats) {}, Begin: func(string) {}, Report: report}
