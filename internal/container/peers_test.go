@@ -39,7 +39,7 @@ func TestPeersReadOurs(t *testing.T) {
 	for format, peers := range map[Format][][]string{
 		Gzip: {gunzip, unpigz, python("zlib.decompress(data, 31)")},
 		Zlib: {unpigz, python("zlib.decompress(data)")},
-		Zip:  {gunzip, unpigz, {"unzip", "-p", "packed.bin"}, python("zipfile.ZipFile(io.BytesIO(data)).read('name')")},
+		Zip:  {unpigz, {"unzip", "-p", "packed.bin"}, python("zipfile.ZipFile(io.BytesIO(data)).read('name')")},
 		BGZF: {gunzip, unpigz, {"bgzip", "-dc"}},
 	} {
 		for _, plain := range peerInputs {
@@ -98,6 +98,14 @@ func TestHeadersMatchPeers(t *testing.T) {
 		if ours := zlibFrame(level).header; !bytes.HasPrefix(run(t, dir, nil, python("zlib.compress(data, "+flag[1:]+")")...), ours) {
 			t.Errorf("zlib %s: ours is %x", flag, ours)
 		}
+	}
+}
+
+// pigz takes the width of the descriptor from the local header, as the format says.
+func TestZipAnnouncesWideSizesAsPigzDoes(t *testing.T) {
+	f, err := zipFrame(Header{Name: "name", ModTime: someTime}, testLevel)
+	if theirs := run(t, dirWith(t, "name", short), nil, "pigz", "-cK", "name"); err != nil || !bytes.HasPrefix(theirs, f.header) {
+		t.Errorf("ours is %x, %v; theirs %x", f.header, err, theirs[:len(f.header)])
 	}
 }
 

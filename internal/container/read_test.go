@@ -19,7 +19,7 @@ func TestCutAtAnyByte(t *testing.T) {
 		for cut := range len(packed) {
 			for threads := 1; threads <= 2; threads++ {
 				got := unpackFrom(bytes.NewReader(packed[:cut]), threads)
-				tooShortToTell := cut < 8 && got.err == ErrNotCompressed
+				tooShortToTell := cut < 8 && errors.Is(got.err, ErrNotCompressed)
 				if !errors.Is(got.err, ErrTruncated) && !tooShortToTell {
 					t.Fatalf("%s cut at %d of %d, %d threads: %v", name, cut, len(packed), threads, got.err)
 				}
@@ -68,7 +68,7 @@ func TestNoFlippedBitGivesWrongData(t *testing.T) {
 }
 
 func isComplete(err error) bool {
-	return err == nil || err == ErrTrailingGarbage || err == ErrSeveralEntries
+	return err == nil || errors.Is(err, ErrTrailingGarbage) || errors.Is(err, ErrSeveralEntries)
 }
 
 func TestDamageIsNamed(t *testing.T) {
@@ -93,8 +93,8 @@ func TestDamageIsNamed(t *testing.T) {
 		{"zip", 8, 4, ErrUnsupported},
 		{"zip", descriptorAt + 4, 1, ErrChecksum},
 		{"zip", descriptorAt + 8, 1, ErrLength},
-		{"zip", descriptorAt + 12, 1, ErrLength},
-		{"zip", descriptorAt + 16 + 16, 1, ErrChecksum},
+		{"zip", descriptorAt + 16, 1, ErrLength},
+		{"zip", descriptorAt + longestDescriptor + 16, 1, ErrChecksum},
 		{"zip", -12, 2, ErrSeveralEntries},
 	} {
 		damaged := slices.Clone(all[c.sample])
@@ -128,7 +128,7 @@ func TestWhatFollowsTheLastMember(t *testing.T) {
 			"j": ErrTrailingGarbage, "junk": ErrTrailingGarbage, "x^2 + y^2": ErrTrailingGarbage,
 			zeros + "\x01": ErrTrailingGarbage, "\x00" + string(packed): ErrTrailingGarbage,
 		} {
-			if got := unpack(slices.Concat(packed, []byte(tail))); got.err != want || !bytes.Equal(got.plain, short) {
+			if got := unpack(slices.Concat(packed, []byte(tail))); !errors.Is(got.err, want) || !bytes.Equal(got.plain, short) {
 				t.Errorf("%s and %.10q: %d bytes, %v", name, tail, len(got.plain), got.err)
 			}
 		}
@@ -231,10 +231,10 @@ func TestReadErrorIsNeverTakenForTheEnd(t *testing.T) {
 	all["two members"] = slices.Concat(all["gzip"], all["gzip"])
 	for name, packed := range all {
 		for cut := range len(packed) + 1 {
-			if got := unpackFrom(brokenAfter(packed[:cut]), 2); got.err != errBroken {
+			if got := unpackFrom(brokenAfter(packed[:cut]), 2); !errors.Is(got.err, errBroken) {
 				t.Fatalf("%s at %d: %v", name, cut, got.err)
 			}
-			if _, err := NewReader(brokenAfter(packed[:cut]), 2).DecodeOrCopy(t.Context(), io.Discard); err != errBroken {
+			if _, err := NewReader(brokenAfter(packed[:cut]), 2).DecodeOrCopy(t.Context(), io.Discard); !errors.Is(err, errBroken) {
 				t.Fatalf("%s at %d, copying: %v", name, cut, err)
 			}
 		}
@@ -247,10 +247,10 @@ func TestDecodeStopsForWriteErrorAndContext(t *testing.T) {
 	all := samples(t, short)
 	all["plain"] = short
 	for name, packed := range all {
-		if _, err := NewReader(bytes.NewReader(packed), 2).DecodeOrCopy(t.Context(), brokenWriter()); err != errBroken {
+		if _, err := NewReader(bytes.NewReader(packed), 2).DecodeOrCopy(t.Context(), brokenWriter()); !errors.Is(err, errBroken) {
 			t.Errorf("%s, failed write: %v", name, err)
 		}
-		if _, err := NewReader(bytes.NewReader(packed), 2).DecodeOrCopy(cancelled, io.Discard); err != context.Canceled {
+		if _, err := NewReader(bytes.NewReader(packed), 2).DecodeOrCopy(cancelled, io.Discard); !errors.Is(err, context.Canceled) {
 			t.Errorf("%s, cancelled: %v", name, err)
 		}
 	}

@@ -15,8 +15,9 @@ import (
 //	local header | data | descriptor | central header | [end64 | locator] | end
 //
 // The descriptor holds the checksum and sizes, which the local header comes too
-// early to know. Fields of 64 bits (zip64) are used only where 32 do not do,
-// since gzip and older readers know no others.
+// early to know. Nor can it know whether they will need 64 bits (zip64), yet it must
+// announce their width, so that is always 64, as with pigz. The directory uses
+// zip64 only where 32 bits do not do.
 const (
 	zipLocalMagic      = "PK\x03\x04"
 	zipDescriptorMagic = "PK\x07\x08"
@@ -41,7 +42,6 @@ const (
 	zipHasDescriptor = 1 << 3
 	zipUTF8          = 1 << 11
 
-	zipVersion       = 20
 	zip64Version     = 45
 	zipUnknownSystem = 0xff << 8 // so that unzip applies the umask, and leaves the name alone
 	methodStore      = 0
@@ -93,26 +93,31 @@ func zipFrame(h Header, level int) (frame, error) {
 		z.dosTime = packDOSTime(h.ModTime)
 		z.timeExtra = append(record{}.u16(extraUnixTime).u16(5), hasModTime).u32(h.ModTime.Unix())
 	}
-	local := z.sharedFields(record(zipLocalMagic), zipVersion, pipeline.Summary{}, z.timeExtra).text(z.name).bytes(z.timeExtra)
+	unknown, extra := z.widen(pipeline.Summary{})
+	local := z.sharedFields(record(zipLocalMagic), unknown, extra).text(z.name).bytes(extra)
 	return frame{local, pipeline.CRC32, func(s pipeline.Summary) []byte { return z.trailer(int64(len(local)), s) }}, nil
 }
 
-func (z zipWriter) sharedFields(r record, version int, s pipeline.Summary, extra record) record {
-	return r.u16(version).u16(z.flags).u16(methodDeflate).u32(int64(z.dosTime)).
+// widen moves the sizes into an extra field.
+func (z zipWriter) widen(s pipeline.Summary) (marked pipeline.Summary, extra record) {
+	return pipeline.Summary{Plain: zipOverflow, Packed: zipOverflow, Sum: s.Sum},
+		record{}.u16(extraZip64).u16(16).u64(s.Plain).u64(s.Packed).bytes(z.timeExtra)
+}
+
+func (z zipWriter) sharedFields(r record, s pipeline.Summary, extra record) record {
+	return r.u16(zip64Version).u16(z.flags).u16(methodDeflate).u32(int64(z.dosTime)).
 		u32(int64(s.Sum)).u32(s.Packed).u32(s.Plain).u16(len(z.name)).u16(len(extra))
 }
 
 func (z zipWriter) trailer(localLen int64, s pipeline.Summary) []byte {
-	wide := max(s.Packed, s.Plain) >= zipOverflow
-	out := record(zipDescriptorMagic).bytes(descriptor(s, wide))
+	out := record(zipDescriptorMagic).bytes(descriptor(s, true))
 	centralAt := localLen + s.Packed + int64(len(out))
 
-	version, extra := zipVersion, z.timeExtra
-	if wide {
-		version, extra = zip64Version, record{}.u16(extraZip64).u16(16).u64(s.Plain).u64(s.Packed).bytes(extra)
-		s.Plain, s.Packed = zipOverflow, zipOverflow
+	extra := z.timeExtra
+	if max(s.Packed, s.Plain) >= zipOverflow {
+		s, extra = z.widen(s)
 	}
-	central := z.sharedFields(record(zipCentralMagic).u16(zipUnknownSystem|version), version, s, extra).u16(len(z.comment)).
+	central := z.sharedFields(record(zipCentralMagic).u16(zipUnknownSystem|zip64Version), s, extra).u16(len(z.comment)).
 		u16(0).u16(0).u32(0).u32(0). // disk, two kinds of attributes, offset of the local header
 		text(z.name).bytes(extra).text(z.comment)
 	centralLen := int64(len(central))
@@ -136,7 +141,7 @@ func descriptor(s pipeline.Summary, wide bool) record {
 	return r.u32(s.Packed).u32(s.Plain)
 }
 
-// MS-DOS times are local, count years from 1980 and seconds in twos. Their first
+// MS-DOS times are local, count years from 1980 and seconds in twos, rounded up. Their first
 // moment stands for no time.
 const (
 	dosFirstYear = 1980
@@ -144,7 +149,7 @@ const (
 )
 
 func packDOSTime(t time.Time) uint32 {
-	if t = t.Local(); t.Year() < dosFirstYear {
+	if t = t.Add(time.Second).Local(); t.Year() < dosFirstYear {
 		return dosEpoch
 	}
 	return uint32(t.Year()-dosFirstYear)<<25 | uint32(int(t.Month())<<21|t.Day()<<16|t.Hour()<<11|t.Minute()<<5|t.Second()/2)

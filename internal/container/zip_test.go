@@ -3,6 +3,7 @@ package container
 import (
 	"archive/zip"
 	"bytes"
+	"errors"
 	"hash/crc32"
 	"slices"
 	"testing"
@@ -14,7 +15,7 @@ import (
 
 func TestSeveralEntries(t *testing.T) {
 	for _, method := range []uint16{zip.Store, zip.Deflate} {
-		if got := unpack(goZip(t, method, short, nil)); got.err != ErrSeveralEntries || !bytes.Equal(got.plain, short) {
+		if got := unpack(goZip(t, method, short, nil)); !errors.Is(got.err, ErrSeveralEntries) || !bytes.Equal(got.plain, short) {
 			t.Errorf("method %d: %d bytes, %v", method, len(got.plain), got.err)
 		}
 	}
@@ -34,7 +35,7 @@ func TestEveryFormOfDescriptor(t *testing.T) {
 		packed := pack(t, Header{Format: Zip}, plain)
 		totals := unpack(packed).Totals
 		s := pipeline.Summary{Plain: totals.Plain, Packed: totals.Packed - totals.Framing, Sum: crc32.ChecksumIEEE(plain)}
-		before, after, _ := bytes.Cut(packed, record(zipDescriptorMagic).bytes(descriptor(s, false)))
+		before, after, _ := bytes.Cut(packed, record(zipDescriptorMagic).bytes(descriptor(s, true)))
 		for _, magic := range []string{zipDescriptorMagic, ""} {
 			for _, wide := range []bool{false, true} {
 				unpack(slices.Concat(before, []byte(magic), descriptor(s, wide), after)).mustBe(t, "descriptor", plain)
