@@ -111,7 +111,9 @@ func Metadata(ctx context.Context, seed uint64) (*report.Report, error) {
 	return r, nil
 }
 
-func controlName(controlSize int) string { return "control blocks of " + size.Format(int64(controlSize)) }
+func controlName(controlSize int) string {
+	return "control blocks of " + size.Format(int64(controlSize))
+}
 
 func (m metadata) charts() (charts []report.Chart) {
 	hits := report.Axis{Label: "Hit ratio, %", Scale: report.FromZero}

@@ -2,6 +2,7 @@ package cachebench
 
 import (
 	"context"
+	"errors"
 	"path"
 	"reflect"
 	"slices"
@@ -166,7 +167,7 @@ func TestExperimentsStopWhenCancelled(t *testing.T) {
 	_, web := Web(ctx, WebOptions{Disk: slowDisk, CacheSize: DefaultWebCache}, new(trial.Meter))
 	_, metadata := Metadata(ctx, 1)
 	for i, err := range []error{compare, build, web, metadata} {
-		if err != context.Canceled {
+		if !errors.Is(err, context.Canceled) {
 			t.Errorf("experiment %d: %v", i, err)
 		}
 	}

@@ -1,6 +1,7 @@
 package container
 
 import (
+	"errors"
 	"io"
 	"strings"
 
@@ -40,7 +41,7 @@ func (r *Reader) comesNext(magic string) bool {
 // endsWithin reports whether all that is left is a proper prefix of magic.
 func (r *Reader) endsWithin(magic string) bool {
 	p, err := r.in.Peek(len(magic))
-	return err == io.EOF && strings.HasPrefix(magic, string(p))
+	return errors.Is(err, io.EOF) && strings.HasPrefix(magic, string(p))
 }
 
 // detect returns the format of the member that comes next, and consumes nothing.

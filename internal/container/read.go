@@ -2,6 +2,7 @@ package container
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -40,7 +41,7 @@ func (s *source) Read(p []byte) (int, error) {
 	fresh := min(n, len(s.tail))
 	kept := copy(s.tail[:], s.tail[fresh:])
 	copy(s.tail[kept:], p[n-fresh:n])
-	if err != io.EOF {
+	if !errors.Is(err, io.EOF) {
 		s.failure = err
 	}
 	return n, err
@@ -133,7 +134,7 @@ func (r *Reader) DecodeOrCopy(ctx context.Context, dst io.Writer) (Totals, error
 
 func (r *Reader) finish(err error) (Totals, error) {
 	r.totals.Packed = r.in.Offset()
-	if err == ErrTrailingGarbage && r.source.failure != nil {
+	if errors.Is(err, ErrTrailingGarbage) && r.source.failure != nil {
 		err = r.source.failure // what could not be read may have been a member
 	}
 	return r.totals, translate(err)
@@ -194,7 +195,7 @@ func (r *Reader) decodeBGZFRun(ctx context.Context, dst io.Writer) error {
 	if err != nil {
 		return err
 	}
-	if _, err := r.in.Peek(1); err == io.EOF && r.source.tail != [gzipTrailerLen]byte{} {
+	if _, err := r.in.Peek(1); errors.Is(err, io.EOF) && r.source.tail != [gzipTrailerLen]byte{} {
 		return errNoEndMarker
 	}
 	return nil
@@ -203,7 +204,7 @@ func (r *Reader) decodeBGZFRun(ctx context.Context, dst io.Writer) error {
 // skipZeros consumes the padding that tapes and block devices add, to the end.
 func (r *Reader) skipZeros(ctx context.Context) error {
 	switch _, err := r.in.Peek(1); {
-	case err == io.EOF:
+	case errors.Is(err, io.EOF):
 		return nil
 	case r.format == Zip:
 	case r.endsWithin(gzipMagic), r.format == Zlib && r.endsWithin(usualZlibHeader):
@@ -215,7 +216,7 @@ func (r *Reader) skipZeros(ctx context.Context) error {
 			return ErrTrailingGarbage
 		}
 		_, _ = r.in.Discard(len(p)) // it is buffered
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			return nil
 		} else if err != nil {
 			return err
@@ -225,7 +226,7 @@ func (r *Reader) skipZeros(ctx context.Context) error {
 }
 
 func (r *Reader) copyRest(ctx context.Context, dst io.Writer) error {
-	if _, err := r.in.Peek(1); err == io.EOF {
+	if _, err := r.in.Peek(1); errors.Is(err, io.EOF) {
 		return nil
 	}
 	n, err := io.CopyBuffer(struct{ io.Writer }{dst}, cancellable{ctx, r.in}, make([]byte, 256<<10))

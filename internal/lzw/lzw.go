@@ -83,7 +83,7 @@ func Decode(ctx context.Context, dst io.Writer, src io.Reader) (written int64, e
 				return written, writeErr
 			}
 		}
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			return written, nil
 		}
 		if err == nil {
@@ -95,7 +95,7 @@ func Decode(ctx context.Context, dst io.Writer, src io.Reader) (written int64, e
 
 func readHeader(in io.Reader) (*decoder, error) {
 	var header [HeaderLen]byte
-	if _, err := io.ReadFull(in, header[:]); err == io.EOF {
+	if _, err := io.ReadFull(in, header[:]); errors.Is(err, io.EOF) {
 		return nil, io.ErrUnexpectedEOF
 	} else if err != nil {
 		return nil, err

@@ -139,7 +139,7 @@ func TestCutShowsWhereAByteIsLeftOver(t *testing.T) {
 		if cut < HeaderLen || 8*(cut-HeaderLen)%minWidth >= 8 {
 			want = io.ErrUnexpectedEOF
 		}
-		if err != want || !bytes.HasPrefix(plain, got) {
+		if !errors.Is(err, want) || !bytes.HasPrefix(plain, got) {
 			t.Errorf("cut at %d: %v, want %v", cut, err, want)
 		}
 	}
@@ -162,17 +162,17 @@ func TestRefusesCorruptInput(t *testing.T) {
 func TestPassesOnOtherErrors(t *testing.T) {
 	packed := encode(corpus.Bytes(corpus.Log, 1, 2*flushSize), maxWidth, 0)
 	broken := errors.New("broken")
-	if n, err := Decode(t.Context(), io.Discard, io.MultiReader(bytes.NewReader(packed[:999]), iotest.ErrReader(broken))); err != broken || n == 0 {
+	if n, err := Decode(t.Context(), io.Discard, io.MultiReader(bytes.NewReader(packed[:999]), iotest.ErrReader(broken))); !errors.Is(err, broken) || n == 0 {
 		t.Errorf("failed read: %d, %v", n, err)
 	}
 	r, w := io.Pipe()
 	r.CloseWithError(broken)
-	if _, err := Decode(t.Context(), w, bytes.NewReader(packed)); err != broken {
+	if _, err := Decode(t.Context(), w, bytes.NewReader(packed)); !errors.Is(err, broken) {
 		t.Errorf("failed write: %v", err)
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := Decode(ctx, io.Discard, bytes.NewReader(packed)); err != context.Canceled {
+	if _, err := Decode(ctx, io.Discard, bytes.NewReader(packed)); !errors.Is(err, context.Canceled) {
 		t.Errorf("cancelled: %v", err)
 	}
 }
@@ -183,7 +183,7 @@ func FuzzDecode(f *testing.F) {
 	f.Fuzz(func(t *testing.T, data []byte) {
 		data = data[:min(len(data), 4<<10)]
 		whole, err := decode(data)
-		if err != nil && err != io.ErrUnexpectedEOF && !errors.Is(err, ErrCorrupt) {
+		if err != nil && !errors.Is(err, io.ErrUnexpectedEOF) && !errors.Is(err, ErrCorrupt) {
 			t.Fatal(err)
 		}
 		if half, _ := decode(data[:len(data)/2]); !bytes.HasPrefix(whole, half) {

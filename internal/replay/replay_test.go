@@ -2,6 +2,7 @@ package replay
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -117,7 +118,7 @@ func TestRefusesWhatCannotBePlayed(t *testing.T) {
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := Suggest(ctx, traceOf(1, "a"), SuggestOptions{}); err != context.Canceled {
+	if _, err := Suggest(ctx, traceOf(1, "a"), SuggestOptions{}); !errors.Is(err, context.Canceled) {
 		t.Errorf("cancelled: %v", err)
 	}
 }

@@ -177,7 +177,7 @@ func TestFlushReportsAnEarlierFailure(t *testing.T) {
 	_ = r.Close()
 	w := NewWriter(broken)
 	w.Record(strings.Repeat("long", 5000), 1)
-	if err := w.Flush(); err != io.ErrClosedPipe {
+	if err := w.Flush(); !errors.Is(err, io.ErrClosedPipe) {
 		t.Error(err)
 	}
 }
