@@ -128,7 +128,7 @@ func (r *Reader) advance(n int, began time.Time, waited time.Duration) {
 	if r.pos > r.src.size && r.pos-r.src.start > smallFile || r.pos > r.src.size && r.src.file == nil {
 		r.src.size = unknownSize // the hint was wrong
 	}
-	if r.src.size > mib && r.tuner(r.src.kind).observe(s, r.allowance.limit, r.ahead()) {
+	if r.src.size > mib && r.tuner(r.src.kind).observe(s, r.allowance.window(), r.ahead()) {
 		r.noteSettings()
 	}
 	r.pump()

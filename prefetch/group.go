@@ -59,7 +59,7 @@ func (g *group) tuner(k kind) *tuner {
 // tuned returns the settings in force for a kind of source.
 func (g *group) tuned(k kind) settings {
 	t := g.tuner(k)
-	return g.opts.settle(t.rungs[t.at], k, g.available)
+	return g.opts.settle(t.ladder[t.at], k, g.available)
 }
 
 // acrossFiles is the least that files get before their turn. They are opened
@@ -69,7 +69,7 @@ var acrossFiles = settings{Advise, 8 * mib, 256 * kib, maxFilesAhead}
 
 func (g *group) tunedAcrossFiles(k kind) settings {
 	t := g.tuner(k)
-	rung := t.rungs[t.at]
+	rung := t.ladder[t.at]
 	if rung.mode == Off {
 		rung = acrossFiles
 		if k != advisable {

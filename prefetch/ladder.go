@@ -8,26 +8,53 @@ import (
 const (
 	kib = 1 << 10
 	mib = 1 << 20
+
+	// mostBuffered is the most memory that is taken unless mode Buffer was asked for.
+	mostBuffered = 32 * mib
+	// mostAdvised is how far advice goes unless mode Advise was asked for. A trial
+	// beyond what a FUSE mount accepts would leave that much to be read slowly.
+	mostAdvised = 8 * mib
 )
 
-// A ladder is the settings that the tuner may choose from, in a line. It starts
-// at home, and the rungs widen from there in one direction or both:
+// A ladder is the settings that the tuner may choose from. It starts on the first.
+// For a file, two ways lead up from plain reads:
 //
-//	32 reads ← 16 ← 4 in flight ← [ plain ] → advise 2 MiB → 8 MiB → 32 MiB ...
+//	      ┌→ advise 2 MiB → advise 8 MiB
+//	plain ┤              ↘              ↘
+//	      └→ 4 buffers in flight → 16 → 64 → 128
 //
-// Advice comes first where there is any: it costs no memory or copying, and
-// reaches the device in order. Buffers serve where advice is ignored.
-type ladder struct {
-	rungs []settings
-	home  int
+// Advice is tried first, for it costs no memory, copying or threads. But the kernel
+// may ignore it, and drops it when a FUSE mount has many requests waiting.
+type ladder []settings
+
+// wider returns the next rung up from i in a mode, or -1.
+func (l ladder) wider(i int, mode Mode) int {
+	if l[i].mode == mode {
+		if i+1 < len(l) && l[i+1].mode == mode {
+			return i + 1
+		}
+		return -1
+	}
+	return slices.IndexFunc(l, func(s settings) bool { return s.mode == mode && s.limit > l[i].limit })
 }
+
+// narrower returns the next rung down from i, or -1.
+func (l ladder) narrower(i int) int {
+	if i > 0 && l[i-1].mode != l[i].mode {
+		return 0
+	}
+	return i - 1
+}
+
+// lastMode is the mode of the widest rungs.
+func (l ladder) lastMode() Mode { return l[len(l)-1].mode }
 
 // Each rung is about four times the one before, so that a long round trip is
 // covered after few trials, and a real gain stands out from noise.
 var (
 	adviseRungs = []settings{
 		{Advise, 2 * mib, 256 * kib, 1},
-		{Advise, 8 * mib, 512 * kib, 1},
+		{Advise, mostAdvised, 512 * kib, 1},
 		{Advise, 32 * mib, mib, 1},
 		{Advise, 128 * mib, 2 * mib, 1},
 	}
@@ -35,8 +62,8 @@ var (
 		{Buffer, 512 * kib, 256 * kib, 1},
 		{Buffer, mib, 256 * kib, 4},
 		{Buffer, 4 * mib, 256 * kib, 16},
-		{Buffer, 16 * mib, mib, 16},
-		{Buffer, 32 * mib, mib, 32},
+		{Buffer, 16 * mib, 256 * kib, 64},
+		{Buffer, mostBuffered, 256 * kib, 128},
 	}
 	streamRungs = []settings{
 		{Buffer, 512 * kib, 256 * kib, 1},
@@ -47,34 +74,37 @@ var (
 )
 
 func ladderFor(k kind, opts Options) ladder {
-	// Whoever gives a number wants the prefetcher to run.
-	insists := opts.Limit > 0 || opts.SSDistance > 0 || opts.Depth > 0
 	switch {
 	case opts.Mode == Off:
-		return ladder{rungs: []settings{plainRung}}
+		return ladder{plainRung}
 	case k == stream:
-		return ladder{rungs: streamRungs}
+		return streamRungs
 	case opts.Mode == Advise && k == advisable:
-		return ladder{rungs: adviseRungs}
+		return adviseRungs
 	case opts.Mode == Read, opts.Mode == Advise && k == plainFile:
-		rungs := slices.Clone(bufferRungs)
-		for i := range rungs {
-			rungs[i].mode = Read
-		}
-		return ladder{rungs: rungs}
-	case opts.Mode != Auto, k == randomAccess, opts.Depth > 1, insists && k == plainFile:
-		return ladder{rungs: bufferRungs}
+		return inMode(Read, bufferRungs)
+	case opts.Mode != Auto, k == randomAccess:
+		return bufferRungs
 	}
-	rungs := slices.Clone(bufferRungs[1:])
-	slices.Reverse(rungs)
-	home := len(rungs)
-	if !insists {
-		rungs = append(rungs, plainRung)
+	var l ladder
+	if opts.Limit == 0 && opts.SSDistance == 0 && opts.Depth == 0 { // whoever gives a number wants it used
+		l = append(l, plainRung)
 	}
-	if k == advisable {
-		rungs = append(rungs, adviseRungs...)
+	if k == advisable && opts.Depth == 0 && opts.Limit <= mostAdvised {
+		l = append(l, adviseRungs[:2]...)
 	}
-	return ladder{rungs, home}
+	if max(opts.Limit, opts.SSDistance) > mostBuffered {
+		return append(l, inMode(Read, bufferRungs[1:])...)
+	}
+	return append(l, bufferRungs[1:]...)
+}
+
+func inMode(mode Mode, rungs []settings) []settings {
+	rungs = slices.Clone(rungs)
+	for i := range rungs {
+		rungs[i].mode = mode
+	}
+	return rungs
 }
 
 // settle turns a rung into what runs: within the memory that is available, and

@@ -91,7 +91,7 @@ func NewList[S Source](ctx context.Context, sources iter.Seq[S], opts Options) (
 	if opts.Mode != Auto || opts.Limit > 0 {
 		l.reach = l.maxReach
 	}
-	g.onWait = func(s sample) { l.noteWait(s.waited - time.Duration(s.bytes)) } // a byte a nanosecond is copying
+	g.onWait = func(s sample) { l.noteWait(s.stalled()) }
 	go l.collect(sources)
 	return l, nil
 }

@@ -10,6 +10,14 @@ type settings struct {
 	depth       int
 }
 
+// window returns how many bytes can be on their way at once.
+func (s settings) window() int64 {
+	if s.mode == Advise {
+		return s.limit
+	}
+	return min(s.limit, int64(s.depth)*min(s.step, maxRead))
+}
+
 // A throttle is the ss_distance/limit rule: positions in, next reads out.
 type throttle struct {
 	next    int64 // the prefetcher's position: all before it has been asked for

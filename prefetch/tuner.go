@@ -1,13 +1,16 @@
 package prefetch
 
-import "time"
+import (
+	"slices"
+	"time"
+)
 
 // The tuner climbs a ladder by trial. No setting suits all storage: what makes a
 // network mount five times faster makes a local disk slower, and neither says
 // what it is.
 //
 // It measures throughput over epochs. After an epoch on its resting rung it may
-// spend one on a neighbour, a wider one only if the consumer has been waiting:
+// spend one on another rung, a wider one only if the consumer has been waiting:
 //
 //	wider, and far faster   stay, and try the next at once: latency sets the pace
 //	wider, and faster       stay
@@ -32,10 +35,12 @@ const (
 	longestRest = 30 * time.Second
 	restGrowth  = 3
 
-	// Above this many bytes a second, plain reads are probably as good as it gets,
-	// and the first trial can wait until its cost is lost in the total.
-	briskRate = 300e6
-	briskRest = 400 * time.Millisecond
+	// The faster plain reads are, the less there is to gain, and the longer a trial
+	// waits until its cost is lost in the total: so long for each gigabyte a second.
+	plainRest = 150 * time.Millisecond
+
+	// copyRate is the bytes a second that even a cached file costs, for copying.
+	copyRate = 3e9
 )
 
 // A sample is some of the consumer's progress.
@@ -46,9 +51,14 @@ type sample struct {
 
 func (s sample) rate() float64 { return float64(s.bytes) / s.elapsed.Seconds() }
 
+// stalled is the part of the wait that was for storage.
+func (s sample) stalled() time.Duration {
+	return s.waited - time.Duration(float64(s.bytes)/copyRate*float64(time.Second))
+}
+
 // A tuner is a state machine: samples in, a rung out.
 type tuner struct {
-	ladder
+	ladder  ladder
 	at      int // the rung in use; a trial, if it is not resting
 	resting int
 	rate    float64 // on the resting rung
@@ -59,56 +69,60 @@ type tuner struct {
 	failures int           // trials in a row that changed nothing
 }
 
-func newTuner(l ladder) *tuner { return &tuner{ladder: l, at: l.home, resting: l.home} }
+func newTuner(l ladder) *tuner { return &tuner{ladder: l} }
 
-// observe takes a sample, along with the limit in force and how far the prefetcher
+// observe takes a sample, along with the window in force and how far the prefetcher
 // is ahead, and reports whether the rung changed.
-func (t *tuner) observe(s sample, limit, ahead int64) bool {
+func (t *tuner) observe(s sample, window, ahead int64) bool {
 	if t.leftover > 0 {
 		t.leftover -= s.bytes
 		return false
 	}
 	t.epoch = sample{t.epoch.bytes + s.bytes, t.epoch.elapsed + s.elapsed, t.epoch.waited + s.waited}
-	if t.epoch.elapsed < leastEpoch || t.epoch.bytes < max(2*limit, leastEpochBytes) {
+	if !t.epochIsOver(window) {
 		return false
 	}
 	from := t.at
 	if t.at != t.resting {
 		t.judge(t.epoch.rate())
-	} else if t.epoch.elapsed < t.restNeeded() {
-		return false
 	} else {
 		t.rate = t.epoch.rate()
-		t.at = t.candidate(t.epoch.waited.Seconds() > waitingShare*t.epoch.elapsed.Seconds())
+		t.at = t.candidate(t.epoch.stalled().Seconds() > waitingShare*t.epoch.elapsed.Seconds())
 	}
 	t.epoch = sample{}
-	if t.width(t.at) < t.width(from) {
+	if t.at < from { // higher rungs are the wider ones
 		t.leftover = ahead
 	}
 	return t.at != from
 }
 
-func (t *tuner) restNeeded() time.Duration {
-	if t.rungs[t.at].mode == Off && t.epoch.rate() > briskRate {
-		return max(t.rest, briskRest)
+func (t *tuner) epochIsOver(window int64) bool {
+	switch {
+	case t.epoch.elapsed < leastEpoch || t.epoch.bytes < max(window, leastEpochBytes):
+		return false
+	case t.ladder[t.at].mode == Off && t.epoch.elapsed.Seconds() < t.epoch.rate()/1e9*plainRest.Seconds():
+		return false
+	case t.at == t.resting:
+		return t.epoch.bytes >= 2*window && t.epoch.elapsed >= t.rest
 	}
-	return t.rest
+	// A clear gain needs no second window, and each costs a round trip.
+	return t.epoch.bytes >= 2*window || t.epoch.rate() >= farFaster*t.rate
 }
 
-func (t *tuner) width(rung int) int { return max(rung-t.home, t.home-rung) }
-
-// candidate picks the next trial, or the resting rung for none.
+// candidate picks the next trial, or the resting rung for none. Failures move it on
+// through those that are worth trying, the likeliest first.
 func (t *tuner) candidate(waiting bool) int {
 	var options []int
-	for _, rung := range [...]int{t.resting + 1, t.resting - 1} {
-		switch {
-		case rung < 0 || rung >= len(t.rungs):
-		case t.width(rung) < t.width(t.resting):
-			options = append([]int{rung}, options...)
-		case waiting:
-			options = append(options, rung)
-		}
+	switch l, mode := t.ladder, t.ladder[t.resting].mode; {
+	case !waiting:
+	case mode == Off:
+		options = []int{l.wider(t.resting, Advise), l.wider(t.resting, Buffer)}
+	case mode == l.lastMode():
+		options = []int{l.wider(t.resting, mode)}
+	default: // more of the same did not help much, or the tuner would not be resting here
+		options = []int{l.wider(t.resting, l.lastMode()), l.wider(t.resting, mode)}
 	}
+	options = slices.DeleteFunc(append(options, t.ladder.narrower(t.resting)), func(rung int) bool { return rung < 0 })
 	if len(options) == 0 {
 		return t.resting
 	}
@@ -117,19 +131,21 @@ func (t *tuner) candidate(waiting bool) int {
 
 // judge ends a trial.
 func (t *tuner) judge(rate float64) {
-	gain, wider := rate/t.rate, t.width(t.at) > t.width(t.resting)
+	gain, wider := rate/t.rate, t.at > t.resting
 	if wider && gain < faster || !wider && gain < asFast {
+		adviceIgnored := t.failures == 0 && t.ladder[t.resting].mode == Off && t.ladder[t.at].mode == Advise
 		t.at = t.resting
-		t.failures++
-		// From home, the other direction is a different method, and gets its turn at once.
-		if t.at != t.home || t.home == 0 || t.failures > 1 {
+		if t.failures++; !adviceIgnored { // or else buffers get their turn at once
 			t.rest = min(max(t.rest, firstRest)*restGrowth, longestRest)
 		}
 		return
 	}
-	beyond := 2*t.at - t.resting
 	t.resting, t.rate, t.failures, t.rest = t.at, rate, 0, max(t.rest/restGrowth, firstRest)
-	if wider && gain >= farFaster && beyond >= 0 && beyond < len(t.rungs) {
-		t.at = beyond
+	if wider && gain >= farFaster {
+		if next := t.ladder.wider(t.at, t.ladder[t.at].mode); next >= 0 {
+			t.at = next
+		} else if next := t.ladder.wider(t.at, t.ladder.lastMode()); next >= 0 {
+			t.at = next
+		}
 	}
 }

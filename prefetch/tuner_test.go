@@ -38,11 +38,11 @@ func run(t *tuner, storage model, computeRate float64, bytes int64) float64 {
 	const read = 128 * kib
 	rng, total := rand.New(rand.NewPCG(1, 1)), time.Duration(0)
 	for done := int64(0); done < bytes; done += read {
-		s := t.rungs[t.at]
+		s := t.ladder[t.at]
 		seconds := func(rate float64) time.Duration { return time.Duration(read / rate * float64(time.Second)) }
 		compute := seconds(computeRate)
 		elapsed := max(compute, seconds(storage(s)*(0.8+0.4*rng.Float64())))
-		t.observe(sample{read, elapsed, elapsed - compute}, s.limit, s.limit)
+		t.observe(sample{read, elapsed, elapsed - compute}, s.window(), s.limit)
 		total += elapsed
 	}
 	return float64(bytes) / total.Seconds()
@@ -61,7 +61,7 @@ func TestTunerNearsTheBestRungOnAnyStorage(t *testing.T) {
 		"hard disk":        {local(150e6), 150e6},
 		"solid-state disk": {local(2000e6), 2000e6},
 	} {
-		if got := run(newTuner(ladderFor(advisable, Options{})), c.storage, instant, 2048*mib); got < 0.88*c.best {
+		if got := run(newTuner(ladderFor(advisable, Options{})), c.storage, instant, 4096*mib); got < 0.88*c.best {
 			t.Errorf("%s: %.0f MB/s of %.0f", name, got/1e6, c.best/1e6)
 		}
 	}
@@ -89,7 +89,7 @@ func TestTunerFollowsStorageThatChanges(t *testing.T) {
 		{local(500e6), 0},
 	} {
 		run(tuner, phase.storage, 100e9, 65536*mib)
-		if got := tuner.rungs[tuner.resting]; got.limit > phase.limit || got.limit < phase.limit/2 {
+		if got := tuner.ladder[tuner.resting]; got.limit > phase.limit || got.limit < phase.limit/2 {
 			t.Errorf("rests at %+v, want a limit of %d", got, phase.limit)
 		}
 	}

@@ -9,9 +9,9 @@ import (
 	"math"
 	"os"
 	"path/filepath"
-	"runtime"
 
 	"github.com/headstart/headstart/bench/trial"
+	"github.com/headstart/headstart/internal/procs"
 )
 
 // A race is a heat that is under way.
@@ -32,7 +32,7 @@ func (s *session) runHeat(ctx context.Context, h heat) (err error) {
 	r := race{session: s, heat: h, expected: h.input.digest}
 	root, files := h.input.root, h.input.files
 	if h.op == Decompress {
-		name, err := h.input.pack(ctx, h.from, runtime.GOMAXPROCS(0))
+		name, err := h.input.pack(ctx, h.from, procs.Cores())
 		if err != nil {
 			return err
 		}

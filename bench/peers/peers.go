@@ -13,13 +13,13 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"runtime"
 	"slices"
 	"strings"
 
 	"github.com/headstart/headstart/bench/disk"
 	"github.com/headstart/headstart/bench/report"
 	"github.com/headstart/headstart/bench/trial"
+	"github.com/headstart/headstart/internal/procs"
 )
 
 // An Op is what the tools do.
@@ -192,7 +192,7 @@ func (s *session) plan(inputs []*input) error {
 	conditions := slices.DeleteFunc(slices.Clone(s.Conditions), func(c string) bool { return !s.canMount(c) })
 	var cores []int
 	for _, n := range s.Cores {
-		if n = cmp.Or(n, runtime.GOMAXPROCS(0)); !slices.Contains(cores, n) {
+		if n = cmp.Or(n, procs.Cores()); !slices.Contains(cores, n) {
 			cores = append(cores, n)
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"runtime"
 	"strings"
 
+	"github.com/headstart/headstart/internal/procs"
 	"github.com/headstart/headstart/internal/size"
 )
 
@@ -25,7 +26,7 @@ func ThisMachine() Machine {
 	kernel, _ := os.ReadFile("/proc/sys/kernel/osrelease")
 	return Machine{
 		CPU:    field("/proc/cpuinfo", "model name"),
-		Cores:  runtime.GOMAXPROCS(0),
+		Cores:  procs.Cores(),
 		Memory: memory,
 		System: runtime.GOOS + "/" + runtime.GOARCH,
 		Kernel: strings.TrimSpace(string(kernel)),

@@ -19,6 +19,7 @@ import (
 	"github.com/headstart/headstart/bench/report"
 	"github.com/headstart/headstart/bench/trial"
 	"github.com/headstart/headstart/internal/message"
+	"github.com/headstart/headstart/internal/procs"
 	"github.com/headstart/headstart/internal/progress"
 )
 
@@ -53,6 +54,7 @@ func register(c command) {
 }
 
 func main() {
+	procs.AllowWaiting()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
 	err := run(ctx, os.Args[1:])

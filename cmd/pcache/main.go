@@ -12,6 +12,7 @@ import (
 
 	"github.com/headstart/headstart/internal/cmdline"
 	"github.com/headstart/headstart/internal/message"
+	"github.com/headstart/headstart/internal/procs"
 )
 
 type command struct {
@@ -35,7 +36,10 @@ var commands = []command{
 // errReported ends a command that has printed its own messages.
 var errReported = errors.New("already reported")
 
-func main() { os.Exit(run(os.Args[1:])) }
+func main() {
+	procs.AllowWaiting()
+	os.Exit(run(os.Args[1:]))
+}
 
 func run(args []string) (status int) {
 	if len(args) == 0 {
@@ -69,7 +73,8 @@ func overview() string {
 
 func (c command) run(args []string) (status int) {
 	set := cmdline.New()
-	help := set.BoolP("help", "h", false, "print this text")
+	help := new(bool)
+	set.Bool(help, "help", "h", "print this text")
 	do := c.define(set)
 	operands, err := set.Parse(args)
 	if *help {
@@ -95,7 +100,8 @@ func (c command) run(args []string) (status int) {
 
 // addJSON defines --json, and returns a function that prints a result accordingly.
 func addJSON(set *cmdline.FlagSet) func(fmt.Stringer) error {
-	asJSON := set.Bool("json", false, "print the result as JSON")
+	asJSON := new(bool)
+	set.Bool(asJSON, "json", "", "print the result as JSON")
 	return func(result fmt.Stringer) error {
 		text := result.String()
 		if *asJSON {

@@ -22,8 +22,10 @@ import (
 const traceDelay = time.Second
 
 func defineMount(set *cmdline.FlagSet) func([]string) error {
-	shared := set.Bool("allow-other", false, "admit other users to what they may read in SOURCE")
-	traceName := set.String("trace", "", "add a line to `FILE` for each file that is read")
+	shared := new(bool)
+	set.Bool(shared, "allow-other", "", "admit other users to what they may read in SOURCE")
+	traceName := new(string)
+	set.String(traceName, "trace", "", "add a line to `FILE` for each file that is read")
 	cacheFlags := cli.AddCacheFlags(set, "Cache (DIR is relative to SOURCE)")
 	prefetchFlags := cli.AddPrefetchFlags(set)
 	return func(operands []string) error {
@@ -101,9 +103,9 @@ func defineControl(set *cmdline.FlagSet) func([]string) error {
 		changes = append(changes, change)
 		return nil
 	}
-	set.Func("priority-dir", "protect `DIR` or DIR/..., relative to SOURCE", func(dir string) error { return note(mount.Change{Add: dir}) })
-	set.Func("remove-priority-dir", "stop protecting `DIR`", func(dir string) error { return note(mount.Change{Remove: dir}) })
-	set.Func("smax", "cap the protected pool at `SIZE`, or auto", func(text string) error {
+	set.Value("priority-dir", "", "protect `DIR` or DIR/..., relative to SOURCE", func(dir string) error { return note(mount.Change{Add: dir}) })
+	set.Value("remove-priority-dir", "", "stop protecting `DIR`", func(dir string) error { return note(mount.Change{Remove: dir}) })
+	set.Value("smax", "", "cap the protected pool at `SIZE`, or auto", func(text string) error {
 		smax := size.Value(-1)
 		if !strings.EqualFold(text, "auto") {
 			if err := smax.Set(text); err != nil {

@@ -37,7 +37,8 @@ func defineWarm(set *cmdline.FlagSet) func([]string) error {
 
 // defineResidency defines a command that acts on files and then tells what is cached.
 func defineResidency(set *cmdline.FlagSet, act func([]*pagecache.File) error) func([]string) error {
-	verbose := set.BoolP("verbose", "v", false, "give a row to each file, not each PATH")
+	verbose := new(bool)
+	set.Bool(verbose, "verbose", "v", "give a row to each file, not each PATH")
 	show := addJSON(set)
 	return func(paths []string) (failure error) {
 		trees := make([][]*pagecache.File, len(paths))

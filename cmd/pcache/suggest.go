@@ -19,9 +19,9 @@ const rowsShown = 20
 
 func defineSuggest(set *cmdline.FlagSet) func([]string) error {
 	opts := replay.SuggestOptions{Backup: replay.EvenBackup}
-	set.Var((*size.Value)(&opts.CacheSize), "cache-size", "advise for a cache of `SIZE`\n(default: an eighth of what the trace reads)")
-	set.Var((*size.Value)(&opts.BlockSize), "block-size", "with blocks of `SIZE` (default 8K)")
-	set.Func("backup", "beside a backup that reads `K` blocks after each line\n(default: as much as the trace; 0 for none)", func(text string) (err error) {
+	set.Value("cache-size", "", "advise for a cache of `SIZE`\n(default: an eighth of what the trace reads)", (*size.Value)(&opts.CacheSize).Set)
+	set.Value("block-size", "", "with blocks of `SIZE` (default 8K)", (*size.Value)(&opts.BlockSize).Set)
+	set.Value("backup", "", "beside a backup that reads `K` blocks after each line\n(default: as much as the trace; 0 for none)", func(text string) (err error) {
 		if opts.Backup, err = strconv.Atoi(text); err != nil || opts.Backup < 0 {
 			return errors.New("want a number of blocks, such as 0 or 4")
 		}

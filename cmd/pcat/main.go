@@ -52,19 +52,19 @@ func run(args []string) (status int) {
 func (o *options) define() *cmdline.FlagSet {
 	set, f := cmdline.New(), &o.format
 	set.Switch("show-all", "A", "the same as -vET", func() { f.ShowNonprinting, f.ShowEnds, f.ShowTabs = true, true, true })
-	set.BoolVarP(&f.NumberNonblank, "number-nonblank", "b", false, "number the lines that are not empty; overrides -n")
+	set.Bool(&f.NumberNonblank, "number-nonblank", "b", "number the lines that are not empty; overrides -n")
 	set.Switch("e", "e", "the same as -vE", func() { f.ShowNonprinting, f.ShowEnds = true, true })
-	set.BoolVarP(&f.ShowEnds, "show-ends", "E", false, "mark each line's end with $")
-	set.BoolVarP(&f.Number, "number", "n", false, "number all lines")
-	set.BoolVarP(&f.SqueezeBlank, "squeeze-blank", "s", false, "turn a run of empty lines into one")
+	set.Bool(&f.ShowEnds, "show-ends", "E", "mark each line's end with $")
+	set.Bool(&f.Number, "number", "n", "number all lines")
+	set.Bool(&f.SqueezeBlank, "squeeze-blank", "s", "turn a run of empty lines into one")
 	set.Switch("t", "t", "the same as -vT", func() { f.ShowNonprinting, f.ShowTabs = true, true })
-	set.BoolVarP(&f.ShowTabs, "show-tabs", "T", false, "write tabs as ^I")
+	set.Bool(&f.ShowTabs, "show-tabs", "T", "write tabs as ^I")
 	set.Switch("u", "u", "no effect: output is never held back", func() {})
-	set.BoolVarP(&f.ShowNonprinting, "show-nonprinting", "v", false, "write other control and non-ASCII bytes with ^ and M-")
+	set.Bool(&f.ShowNonprinting, "show-nonprinting", "v", "write other control and non-ASCII bytes with ^ and M-")
 	set.Switch("help", "", "print this text", func() { o.answerWith(fmt.Sprintf(usage, message.Program(), set.Help())) })
 	set.Switch("version", "", "print the version", func() { o.answerWith(cmdline.Version("pcat") + "\n") })
 	set.Extensions("Output")
-	set.Var(&o.rate, "rate-limit", "write at most `SIZE` a second; 0 is no limit")
+	set.Value("rate-limit", "", "write at most `SIZE` a second; 0 is no limit", o.rate.Set)
 	o.shared = cli.AddFlags(set)
 	return set
 }

@@ -9,8 +9,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/spf13/pflag"
-
 	"github.com/headstart/headstart/internal/cli"
 	"github.com/headstart/headstart/internal/cmdline"
 	"github.com/headstart/headstart/internal/container"
@@ -77,14 +75,14 @@ func (c *config) defineGzipFlags() {
 			}
 		}
 	}
-	set.BoolVarP(&c.Force, "force", "f", false, "overwrite; take links, .gz files and terminals")
+	set.Bool(&c.Force, "force", "f", "overwrite; take links, .gz files and terminals")
 	set.Switch("stdout", "c", "write to standard output and keep the inputs", func() { c.ToStdout = true })
 	set.Switch("decompress", "d", "decompress", action(gzfile.Decompress))
 	set.Switch("test", "t", "check compressed files", action(gzfile.Test))
 	set.Switch("list", "l", "list sizes and names", action(gzfile.List))
-	set.BoolVarP(&c.Keep, "keep", "k", false, "keep the inputs")
-	set.BoolVarP(&c.Recursive, "recursive", "r", false, "take all files below each directory")
-	set.FuncP("suffix", "S", "use `SUFFIX` instead of .gz", func(s string) error { c.suffix = &s; return nil })
+	set.Bool(&c.Keep, "keep", "k", "keep the inputs")
+	set.Bool(&c.Recursive, "recursive", "r", "take all files below each directory")
+	set.Value("suffix", "S", "use `SUFFIX` instead of .gz", func(s string) error { c.suffix = &s; return nil })
 	set.Switch("name", "N", "store or restore the name and time", func() { c.name, c.time = new(true), new(true) })
 	set.Switch("no-name", "n", "store or restore neither", func() { c.name, c.time = new(false), new(false) })
 	set.Switch("quiet", "q", "print no warnings", func() { c.quiet, c.verbose = true, false })
@@ -94,7 +92,7 @@ func (c *config) defineGzipFlags() {
 		set.Switch(strconv.Itoa(level), strconv.Itoa(level), "", c.level(level))
 	}
 	set.Switch("best", "9", "compress best", c.level(9))
-	set.BoolVarP(&c.Codec.Rsyncable, "rsyncable", "R", false, "keep a small change of the input small in the output")
+	set.Bool(&c.Codec.Rsyncable, "rsyncable", "R", "keep a small change of the input small in the output")
 	set.Switch("synchronous", "Y", "sync even kept files' names and standard output", func() { c.Replace.NoSync, c.Replace.SyncKept = false, true })
 	set.Switch("help", "h", "print this help", answer(c.help))
 	set.Switch("version", "V", "print the version", answer(version))
@@ -109,7 +107,7 @@ func (c *config) definePigzFlags() {
 	set := c.set
 	ignored := func(string) error { return nil }
 	set.Extensions("As in pigz")
-	set.FuncP("processes", "p", "use `N` threads (default: one for each core)", func(text string) error {
+	set.Value("processes", "p", "use `N` threads (default: one for each core)", func(text string) error {
 		n, err := strconv.Atoi(text)
 		if err != nil || n < 1 {
 			return errors.New("want a number of threads, such as 4")
@@ -117,7 +115,7 @@ func (c *config) definePigzFlags() {
 		c.Codec.Threads = min(n, maxThreads)
 		return nil
 	})
-	set.FuncP("blocksize", "b", "compress in pieces of `N` KiB", func(text string) error {
+	set.Value("blocksize", "b", "compress in pieces of `N` KiB", func(text string) error {
 		n, err := strconv.Atoi(text)
 		if err != nil || n < minPieceKiB || n > maxPieceKiB {
 			return fmt.Errorf("want a number of KiB from %d to %d, such as 128", minPieceKiB, maxPieceKiB)
@@ -125,31 +123,30 @@ func (c *config) definePigzFlags() {
 		c.Codec.PieceSize = n << 10
 		return nil
 	})
-	set.BoolVarP(&c.Codec.Independent, "independent", "i", false, "make each piece decodable on its own")
+	set.Bool(&c.Codec.Independent, "independent", "i", "make each piece decodable on its own")
 	set.Switch("0", "0", "store without compressing", c.level(0))
 	set.Switch("11", "", "compress as tightly as possible", c.level(deflate.Tightest))
-	set.Func("10", "", func(string) error { return errors.New("the levels are -0 to -9, and -11") })
-	set.Lookup("10").NoOptDefVal = "10" // or it would be taken for -1 -0, and store
+	set.Value("10", "", "", func(string) error { return errors.New("the levels are -0 to -9, and -11") }).Switch = true // or it would be taken for -1 -0, and store
 	set.Switch("huffman", "H", "use Huffman codes alone", func() { c.Codec.Strategy = deflate.HuffmanOnly })
 	set.Switch("rle", "U", "match only runs of one byte", func() { c.Codec.Strategy = deflate.RunLength })
 	set.Switch("zlib", "z", "write zlib (.zz)", func() { c.Format = container.Zlib })
 	set.Switch("zip", "K", "write a zip with one entry (.zip)", func() { c.Format = container.Zip })
-	set.StringVarP(&c.Alias, "alias", "A", "", "call a zip entry from standard input `NAME`")
-	set.StringVarP(&c.Comment, "comment", "C", "", "store `TEXT` as the comment")
+	set.String(&c.Alias, "alias", "A", "call a zip entry from standard input `NAME`")
+	set.String(&c.Comment, "comment", "C", "store `TEXT` as the comment")
 	set.Switch("time", "M", "store or restore the time", func() { c.time = new(true) })
 	set.Switch("no-time", "m", "do not store or restore the time", func() { c.time = new(false) })
 	// These tune zopfli, which pigz uses for -11.
-	set.BoolFuncP("first", "F", "", ignored)
-	set.BoolFuncP("oneblock", "O", "", ignored)
-	set.FuncP("iterations", "I", "", ignored)
-	set.FuncP("maxsplits", "J", "", ignored)
+	set.Switch("first", "F", "", func() {})
+	set.Switch("oneblock", "O", "", func() {})
+	set.Value("iterations", "I", "", ignored)
+	set.Value("maxsplits", "J", "", ignored)
 }
 
 func (c *config) defineOwnFlags() {
 	c.set.Extensions("Only in pgzip")
 	c.set.Switch("no-sync", "", "remove inputs without waiting for the disk", func() { c.Replace.NoSync, c.Replace.SyncKept = true, false })
 	c.set.Switch("bgzf", "", "write BGZF, the blocked gzip of bgzip", func() { c.Format = container.BGZF })
-	c.set.Func("engine", "compress with `NAME`: auto (default) or portable", func(name string) error {
+	c.set.Value("engine", "", "compress with `NAME`: auto (default) or portable", func(name string) error {
 		engine, known := map[string]deflate.Engine{"auto": deflate.Auto, "portable": deflate.Portable}[strings.ToLower(name)]
 		if !known {
 			return errors.New("want one of auto, portable")
@@ -166,14 +163,11 @@ func (c *config) parseEnvironment() error {
 	if given, err := c.parseVariable("GZIP"); err != nil {
 		return err
 	} else if given {
-		c.set.VisitAll(func(flag *pflag.Flag) {
-			if flag.Changed && !allowedInGZIP(flag) && err == nil {
-				err = fmt.Errorf("%s: option not valid in GZIP environment variable", spelling(flag))
+		for flag := range c.set.All() {
+			if flag.Given && !allowedInGZIP(flag) {
+				c.answer = nil
+				return fmt.Errorf("%s: option not valid in GZIP environment variable", spelling(flag))
 			}
-		})
-		if err != nil {
-			c.answer = nil
-			return err
 		}
 		c.notices = append(c.notices, "warning: GZIP environment variable is deprecated; use an alias or script")
 	}
@@ -195,13 +189,13 @@ func (c *config) parseVariable(name string) (given bool, err error) {
 
 // allowedInGZIP admits what gzip does there, and pigz's flags of the same kind:
 // none changes which files are made or removed.
-func allowedInGZIP(flag *pflag.Flag) bool {
-	return flag.Name == "11" || flag.Shorthand != "" && strings.Contains("0123456789nNqvR"+"mMpbiHUFIJO", flag.Shorthand)
+func allowedInGZIP(flag *cmdline.Flag) bool {
+	return flag.Name == "11" || flag.Letter != "" && strings.Contains("0123456789nNqvR"+"mMpbiHUFIJO", flag.Letter)
 }
 
-func spelling(flag *pflag.Flag) string {
-	if flag.Shorthand != "" {
-		return "-" + flag.Shorthand
+func spelling(flag *cmdline.Flag) string {
+	if flag.Letter != "" {
+		return "-" + flag.Letter
 	}
 	return "--" + flag.Name
 }

@@ -46,7 +46,7 @@ func run(args []string) int {
 			message.Print(os.Stderr, notice)
 		}
 	}
-	usesStdout := c.ToStdout || c.Action == gzfile.List || len(c.operands) == 0 && !c.set.Changed("files-from") && c.Action != gzfile.Test
+	usesStdout := c.ToStdout || c.Action == gzfile.List || len(c.operands) == 0 && !c.set.Given("files-from") && c.Action != gzfile.Test
 	job, err := c.shared.Start(cli.Config{Operands: c.operands, ToStdout: usesStdout, Quiet: c.quiet})
 	if err != nil {
 		message.Print(os.Stderr, err.Error())

@@ -23,16 +23,16 @@ type CacheFlags struct {
 func AddCacheFlags(set *cmdline.FlagSet, heading string) *CacheFlags {
 	f := &CacheFlags{blockSize: autoSize{least: 512}}
 	set.Extensions(heading)
-	set.Func("cache-size", "read through a cache of `SIZE` (default 256M)", func(text string) error {
+	set.Value("cache-size", "", "read through a cache of `SIZE` (default 256M)", func(text string) error {
 		if strings.EqualFold(text, "off") {
 			text = "0"
 		}
 		return f.size.set(text)
 	})
-	set.StringArrayVar(&f.priorityDirs, "priority-dir", nil, "protect the files directly in `DIR`; with DIR/...,\nall below it. May be repeated")
-	set.Func("cache-policy", "`NAME`: auto (default), lru, fifo, class, directory,\nfixed, hit-ratio or hit-ratio-step", oneOf(&f.policy, cache.Policies()...))
-	set.Func("smax", "cap the protected pool at `SIZE` (default auto)", f.smax.set)
-	set.Func("block-size", "cache in units of `SIZE` (default 8K)", f.blockSize.set)
+	set.Strings(&f.priorityDirs, "priority-dir", "", "protect the files directly in `DIR`; with DIR/...,\nall below it. May be repeated")
+	set.Value("cache-policy", "", "`NAME`: auto (default), lru, fifo, class, directory,\nfixed, hit-ratio or hit-ratio-step", oneOf(&f.policy, cache.Policies()...))
+	set.Value("smax", "", "cap the protected pool at `SIZE` (default auto)", f.smax.set)
+	set.Value("block-size", "", "cache in units of `SIZE` (default 8K)", f.blockSize.set)
 	return f
 }
 

@@ -36,14 +36,12 @@ type Flags struct {
 func AddFlags(set *cmdline.FlagSet) *Flags {
 	f := &Flags{progress: auto}
 	set.Extensions("Operands and reports")
-	set.StringArrayVar(&f.lists, "files-from", nil, "take operands from `FILE` (- for standard input)")
-	set.BoolVar(&f.null, "null", false, "names in that list end in NUL, not a newline")
-	set.Func("progress", "show a bar `WHEN`: always, never or auto (default)", oneOf(&f.progress, auto, always, never))
-	set.Lookup("progress").NoOptDefVal = always
-	set.Func("stats", "report rates and waits at the end; `FORM`: text, json", oneOf(&f.stats, "text", "json"))
-	set.Lookup("stats").NoOptDefVal = "text"
+	set.Strings(&f.lists, "files-from", "", "take operands from `FILE` (- for standard input)")
+	set.Bool(&f.null, "null", "", "names in that list end in NUL, not a newline")
+	set.Value("progress", "", "show a bar `WHEN`: always, never or auto (default)", oneOf(&f.progress, auto, always, never)).Bare = always
+	set.Value("stats", "", "report rates and waits at the end; `FORM`: text, json", oneOf(&f.stats, "text", "json")).Bare = "text"
 	f.prefetch = AddPrefetchFlags(set)
-	set.BoolVar(&f.dropBehind, "drop-behind", false, "leave the page cache as it was found")
+	set.Bool(&f.dropBehind, "drop-behind", "", "leave the page cache as it was found")
 	f.cache = AddCacheFlags(set, "Cache (off unless one of these is given)")
 	return f
 }
@@ -59,11 +57,11 @@ type PrefetchFlags struct {
 func AddPrefetchFlags(set *cmdline.FlagSet) *PrefetchFlags {
 	f := &PrefetchFlags{step: autoSize{least: 1}}
 	set.Extensions("Reading ahead (each is auto by default; a SIZE is like 64K or 1.5G)")
-	set.TextVar(&f.mode, "prefetch", prefetch.Auto, "`MODE`: read, advise, buffer or off")
-	set.Func("limit", "start no step when over `SIZE` ahead; 0 is off", f.limit.set)
-	set.Func("ss-distance", "read `SIZE` in each step", f.step.set)
+	set.Value("prefetch", "", "`MODE`: read, advise, buffer or off", func(name string) error { return f.mode.UnmarshalText([]byte(name)) })
+	set.Value("limit", "", "start no step when over `SIZE` ahead; 0 is off", f.limit.set)
+	set.Value("ss-distance", "", "read `SIZE` in each step", f.step.set)
 	set.Alias("ss_distance", "ss-distance")
-	set.Func("depth", "keep `N` reads in flight", func(text string) (err error) {
+	set.Value("depth", "", "keep `N` reads in flight", func(text string) (err error) {
 		if strings.EqualFold(text, auto) {
 			f.depth = 0
 		} else if f.depth, err = strconv.Atoi(text); err != nil || f.depth < 1 || f.depth > maxDepth {

@@ -22,6 +22,7 @@ import (
 
 	"github.com/headstart/headstart/internal/message"
 	"github.com/headstart/headstart/internal/output"
+	"github.com/headstart/headstart/internal/procs"
 	"github.com/headstart/headstart/internal/progress"
 	"github.com/headstart/headstart/prefetch"
 )
@@ -127,7 +128,13 @@ func (j *Job) Prefetch() prefetch.Options {
 }
 
 // Watch says where the bar and the statistics learn of the input.
-func (j *Job) Watch(stats func() prefetch.Stats) { j.input.Store(&stats) }
+func (j *Job) Watch(stats func() prefetch.Stats) {
+	j.input.Store(&stats)
+	procs.AllowWaitingOnceNeeded(func() time.Duration {
+		s := stats()
+		return s.Waited - time.Duration(s.Bytes) // up to a nanosecond a byte is only copying
+	})
+}
 
 func (j *Job) inputStats() prefetch.Stats {
 	if stats := j.input.Load(); stats != nil {

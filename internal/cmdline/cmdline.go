@@ -1,199 +1,108 @@
 // Package cmdline parses command lines as GNU's getopt_long does, and lays out
 // --help.
 //
-// Flags are defined with pflag, but pflag's parser is not used: it knows no
-// abbreviations, reads -S=x as "x", accepts --force=false, ignores -test.gz and
-// words its errors differently, and scripts notice each of these.
+// pflag does not serve here. Its parser knows no abbreviations, reads -S=x as "x",
+// accepts --force=false, ignores -test.gz and words its errors differently, and
+// scripts notice each of these. It also imports net, which links the C library and
+// adds nearly as much to a start as cat takes in all.
 package cmdline
 
-import (
-	"fmt"
-	"slices"
-	"strings"
+import "iter"
 
-	"github.com/spf13/pflag"
-
-	"github.com/headstart/headstart/internal/message"
-)
-
-// FlagSet is a set of flags, defined with pflag's methods.
+// A Flag is one option of a command.
 //
-// A flag whose name is its shorthand has no long form. One whose name is two
-// digits is given with one dash, like pigz's -11. A name in `backquotes` in a
-// usage string stands for the value in Help. An empty usage hides the flag.
+// A flag whose name is its letter has no long form. One whose name is two digits
+// is given with one dash, like pigz's -11.
+type Flag struct {
+	Name   string
+	Letter string // empty for none
+	Usage  string // a word in `backquotes` stands for the value; empty hides the flag
+	Switch bool   // it takes no value
+	Bare   string // if set, the value is optional, and this is its default
+	Given  bool   // Parse has met it
+
+	set func(value string) error
+}
+
+// FlagSet is a command's flags, in groups.
 type FlagSet struct {
-	*pflag.FlagSet
+	groups  []*group
 	aliases map[string]string
-	groups  []group
 }
 
 type group struct {
 	title     string
-	first     int // position of its first flag in the order of definition
 	extension bool
+	flags     []*Flag
 }
 
 // New returns an empty set.
 func New() *FlagSet {
-	set := pflag.NewFlagSet("", pflag.ContinueOnError)
-	set.SortFlags = false
-	return &FlagSet{FlagSet: set, aliases: map[string]string{}, groups: []group{{title: "Options"}}}
+	return &FlagSet{aliases: map[string]string{}, groups: []*group{{title: "Options"}}}
 }
 
-// Group puts the flags defined from now on under a heading in Help.
-func (s *FlagSet) Group(title string) { s.startGroup(title, false) }
+// Extensions puts the flags defined from now on under a heading in Help. They are
+// those that the tool we replace lacks, and yield an abbreviation to any other
+// flag, so --st stays gzip's --stdout.
+func (s *FlagSet) Extensions(title string) {
+	s.groups = append(s.groups, &group{title: title, extension: true})
+}
 
-// Extensions is like Group, for flags that the tool we replace lacks. They
-// yield an abbreviation to any other flag, so --st stays gzip's --stdout.
-func (s *FlagSet) Extensions(title string) { s.startGroup(title, true) }
-
-func (s *FlagSet) startGroup(title string, extension bool) {
-	s.groups = append(s.groups, group{title, len(s.flags()), extension})
+// Value defines a flag that passes its value to set each time it is given.
+func (s *FlagSet) Value(name, letter, usage string, set func(string) error) *Flag {
+	flag, g := &Flag{Name: name, Letter: letter, Usage: usage, set: set}, s.groups[len(s.groups)-1]
+	g.flags = append(g.flags, flag)
+	return flag
 }
 
 // Switch defines a flag without a value that calls do each time it is given.
-func (s *FlagSet) Switch(name, shorthand, usage string, do func()) {
-	s.BoolFuncP(name, shorthand, usage, func(string) error { do(); return nil })
+func (s *FlagSet) Switch(name, letter, usage string, do func()) {
+	s.Value(name, letter, usage, func(string) error { do(); return nil }).Switch = true
+}
+
+// Bool defines a switch that sets *on.
+func (s *FlagSet) Bool(on *bool, name, letter, usage string) {
+	s.Switch(name, letter, usage, func() { *on = true })
+}
+
+// String defines a flag that sets *text to its value.
+func (s *FlagSet) String(text *string, name, letter, usage string) {
+	s.Value(name, letter, usage, func(value string) error { *text = value; return nil })
+}
+
+// Strings defines a flag that appends its value to *list each time it is given.
+func (s *FlagSet) Strings(list *[]string, name, letter, usage string) {
+	s.Value(name, letter, usage, func(value string) error { *list = append(*list, value); return nil })
 }
 
 // Alias adds another long name for a flag.
 func (s *FlagSet) Alias(alias, name string) { s.aliases[alias] = name }
 
-func (s *FlagSet) flags() []*pflag.Flag {
-	var all []*pflag.Flag
-	s.VisitAll(func(f *pflag.Flag) { all = append(all, f) })
-	return all
-}
-
-// members returns the flags of group i.
-func (s *FlagSet) members(i int) []*pflag.Flag {
-	all := s.flags()
-	if i+1 < len(s.groups) {
-		all = all[:s.groups[i+1].first]
-	}
-	return all[s.groups[i].first:]
-}
-
-// Parse sets flags in the order given and returns the operands, which may
-// stand among them. It may be called again with more arguments.
-func (s *FlagSet) Parse(args []string) (operands []string, err error) {
-	for len(args) > 0 && err == nil {
-		arg, rest := args[0], args[1:]
-		switch {
-		case arg == "--":
-			return append(operands, rest...), nil
-		case strings.HasPrefix(arg, "--"):
-			args, err = s.parseLong(arg[2:], rest)
-		case strings.HasPrefix(arg, "-") && arg != "-":
-			args, err = s.parseShort(arg[1:], rest)
-		default:
-			operands, args = append(operands, arg), rest
-		}
-	}
-	return operands, err
-}
-
-func (s *FlagSet) parseLong(arg string, rest []string) ([]string, error) {
-	typed, value, attached := strings.Cut(arg, "=")
-	matches := s.match(typed)
-	if len(matches) == 0 {
-		return nil, fmt.Errorf("unrecognized option '--%s'", message.Escape(arg))
-	}
-	if len(matches) > 1 {
-		return nil, fmt.Errorf("option '--%s' is ambiguous; possibilities: '--%s'", typed, strings.Join(matches, "' '--"))
-	}
-	flag := s.Lookup(matches[0])
-	switch {
-	case attached && isSwitch(flag):
-		return nil, fmt.Errorf("option '--%s' doesn't allow an argument", flag.Name)
-	case attached:
-	case flag.NoOptDefVal != "":
-		value = flag.NoOptDefVal
-	case len(rest) == 0:
-		return nil, fmt.Errorf("option '--%s' requires an argument", flag.Name)
-	default:
-		value, rest = rest[0], rest[1:]
-	}
-	return rest, set(flag, "--"+flag.Name, value)
-}
-
-// match returns the names of the flags that typed may stand for.
-func (s *FlagSet) match(typed string) []string {
-	if name, ok := s.aliases[typed]; ok {
-		return []string{name}
-	}
-	if flag := s.Lookup(typed); flag != nil && hasLongForm(flag) {
-		return []string{typed}
-	}
-	var original, added []string
-	for i, g := range s.groups {
-		for _, flag := range s.members(i) {
-			switch {
-			case !s.abbreviates(typed, flag):
-			case g.extension:
-				added = append(added, flag.Name)
-			default:
-				original = append(original, flag.Name)
+// All yields the flags in the order of their definition.
+func (s *FlagSet) All() iter.Seq[*Flag] {
+	return func(yield func(*Flag) bool) {
+		for _, g := range s.groups {
+			for _, flag := range g.flags {
+				if !yield(flag) {
+					return
+				}
 			}
 		}
 	}
-	if original == nil {
-		return added
-	}
-	return original
 }
 
-func (s *FlagSet) abbreviates(typed string, flag *pflag.Flag) bool {
-	for alias, name := range s.aliases {
-		if name == flag.Name && strings.HasPrefix(alias, typed) {
-			return typed != ""
-		}
-	}
-	return typed != "" && hasLongForm(flag) && strings.HasPrefix(flag.Name, typed)
+// Given reports whether Parse has met the named flag.
+func (s *FlagSet) Given(name string) bool { return s.lookup(name).Given }
+
+func (s *FlagSet) lookup(name string) *Flag {
+	return s.find(func(f *Flag) bool { return f.Name == name })
 }
 
-func (s *FlagSet) parseShort(cluster string, rest []string) ([]string, error) {
-	for cluster != "" {
-		letter := cluster[:1]
-		flag := s.ShorthandLookup(letter)
-		if pair := cluster[:min(2, len(cluster))]; isDigitPair(pair) && s.Lookup(pair) != nil {
-			letter, flag = pair, s.Lookup(pair)
-		}
-		if flag == nil {
-			return nil, fmt.Errorf("invalid option -- '%s'", message.Escape(letter))
-		}
-		cluster = cluster[len(letter):]
-		value := flag.NoOptDefVal
-		switch {
-		case value != "":
-		case cluster != "":
-			value, cluster = cluster, ""
-		case len(rest) == 0:
-			return nil, fmt.Errorf("option requires an argument -- '%s'", letter)
-		default:
-			value, rest = rest[0], rest[1:]
-		}
-		if err := set(flag, "-"+letter, value); err != nil {
-			return nil, err
+func (s *FlagSet) find(matches func(*Flag) bool) *Flag {
+	for flag := range s.All() {
+		if matches(flag) {
+			return flag
 		}
 	}
-	return rest, nil
-}
-
-func set(flag *pflag.Flag, spelling, value string) error {
-	if err := flag.Value.Set(value); err != nil {
-		return fmt.Errorf("invalid argument '%s' for '%s': %w", message.Escape(value), spelling, err)
-	}
-	flag.Changed = true
 	return nil
-}
-
-func isSwitch(flag *pflag.Flag) bool {
-	return slices.Contains([]string{"bool", "boolfunc", "count"}, flag.Value.Type())
-}
-
-func isDigitPair(name string) bool { return len(name) == 2 && strings.Trim(name, "0123456789") == "" }
-
-func hasLongForm(flag *pflag.Flag) bool {
-	return flag.Name != flag.Shorthand && !isDigitPair(flag.Name)
 }

@@ -20,11 +20,10 @@ func sample() (*FlagSet, *[]string) {
 		seen = append(seen, "<"+value+">")
 		return nil
 	}
-	s.FuncP("suffix", "S", "use `SUF`", record)
+	s.Value("suffix", "S", "use `SUF`", record)
 	s.Alias("to-stdout", "stdout")
 	s.Extensions("Ours")
-	s.Func("stats", "report as `FORM`\nat the end", record)
-	s.Lookup("stats").NoOptDefVal = "text"
+	s.Value("stats", "", "report as `FORM`\nat the end", record).Bare = "text"
 	return s, &seen
 }
 

@@ -5,8 +5,6 @@ import (
 	"runtime/debug"
 	"slices"
 	"strings"
-
-	"github.com/spf13/pflag"
 )
 
 // usageColumn is where descriptions start in Help.
@@ -16,13 +14,13 @@ const usageColumn = 27
 func (s *FlagSet) Help() string {
 	var text strings.Builder
 	indent := "\n" + strings.Repeat(" ", usageColumn)
-	for i, g := range s.groups {
-		shown := slices.DeleteFunc(s.members(i), func(f *pflag.Flag) bool { return f.Hidden || f.Usage == "" })
+	for _, g := range s.groups {
+		shown := slices.DeleteFunc(slices.Clone(g.flags), func(f *Flag) bool { return f.Usage == "" })
 		if len(shown) > 0 {
 			fmt.Fprintf(&text, "\n%s:\n", g.title)
 		}
 		for _, flag := range shown {
-			valueName, usage := pflag.UnquoteUsage(flag)
+			valueName, usage := flag.unquoteUsage()
 			left := "  " + synopsis(flag, valueName)
 			if len(left)+2 > usageColumn {
 				left += indent
@@ -33,17 +31,24 @@ func (s *FlagSet) Help() string {
 	return text.String()
 }
 
-func synopsis(flag *pflag.Flag, valueName string) string {
+// unquoteUsage returns the word that stands for the value, and the usage without its quotes.
+func (f *Flag) unquoteUsage() (valueName, usage string) {
+	_, quoted, _ := strings.Cut(f.Usage, "`")
+	valueName, _, _ = strings.Cut(quoted, "`")
+	return valueName, strings.ReplaceAll(f.Usage, "`", "")
+}
+
+func synopsis(flag *Flag, valueName string) string {
 	names := "    --" + flag.Name
 	if !hasLongForm(flag) {
 		names = "-" + flag.Name
-	} else if flag.Shorthand != "" {
-		names = "-" + flag.Shorthand + ", --" + flag.Name
+	} else if flag.Letter != "" {
+		names = "-" + flag.Letter + ", --" + flag.Name
 	}
 	switch {
-	case isSwitch(flag):
+	case flag.Switch:
 		return names
-	case flag.NoOptDefVal != "":
+	case flag.Bare != "":
 		return names + "[=" + valueName + "]"
 	}
 	return names + " " + valueName

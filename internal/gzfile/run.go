@@ -6,12 +6,12 @@ import (
 	"io/fs"
 	"iter"
 	"os"
-	"runtime"
 	"sync/atomic"
 
 	"golang.org/x/sync/semaphore"
 
 	"github.com/headstart/headstart/internal/pipeline"
+	"github.com/headstart/headstart/internal/procs"
 	"github.com/headstart/headstart/internal/replace"
 	"github.com/headstart/headstart/prefetch"
 )
@@ -90,7 +90,7 @@ func Run(ctx context.Context, operands iter.Seq[string], options Options, env En
 }
 
 func newRun(options Options, env Env) *run {
-	options.Codec.Threads = cmp.Or(options.Codec.Threads, runtime.GOMAXPROCS(0))
+	options.Codec.Threads = cmp.Or(options.Codec.Threads, procs.Cores())
 	// A job holds two descriptors at most, and the prefetcher takes a quarter.
 	window := min(max((descriptorLimit()-reservedDescriptors)/4, 1), backlogFiles)
 	r := &run{

@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"context"
 	"io"
-	"runtime"
 
 	"github.com/headstart/headstart/internal/deflate"
+	"github.com/headstart/headstart/internal/procs"
 	"github.com/headstart/headstart/internal/rfc1951"
 )
 
@@ -25,34 +25,35 @@ type CompressOptions struct {
 
 // A Compressor compresses any number of streams at once on one set of threads.
 //
-// For each stream, the calling goroutine reads pieces and starts a goroutine
-// for each, which waits for one of the Threads encoders. One more goroutine
-// writes the results in order and joins their checksums. A stream of a single
-// piece starts no goroutine.
+// For each stream, the calling goroutine reads pieces and queues them for a crew
+// of Threads workers, each with its own encoder. One more goroutine writes the
+// results in order and joins their checksums.
 //
 // Memory is bounded by the pieces under way: a shared number of them, and one
 // more for each stream, so that a stalled stream cannot starve the others.
 type Compressor struct {
 	opts     CompressOptions
-	encoders *pool[deflate.Encoder]
+	crew     *crew[*piece]
+	encoders freeList[deflate.Encoder]
 	shared   chan struct{} // holds a token for each shared piece in use
 	pieces   freeList[*piece]
 }
 
 // NewCompressor returns a Compressor, which allocates only as work arrives.
 func NewCompressor(opts CompressOptions) *Compressor {
-	opts.Threads = cmp.Or(opts.Threads, runtime.GOMAXPROCS(0))
+	opts.Threads = cmp.Or(opts.Threads, procs.Cores())
 	opts.PieceSize = max(cmp.Or(opts.PieceSize, defaultPieceSize), rfc1951.WindowSize)
 	return &Compressor{
-		opts:     opts,
-		encoders: newPool(opts.Threads, func() deflate.Encoder { return deflate.NewEncoder(opts.Options) }),
-		shared:   make(chan struct{}, 2*opts.Threads+2),
+		opts:   opts,
+		crew:   &crew[*piece]{size: opts.Threads, work: (*piece).compress},
+		shared: make(chan struct{}, 2*opts.Threads+2),
 	}
 }
 
 // A piece belongs to the reader, then to an encoder until done is signalled,
 // then to the writer, which frees it.
 type piece struct {
+	stream  *stream
 	data    []byte // the history, then the bytes to compress
 	history int
 	marked  bool // it starts a group, and not the first
@@ -98,13 +99,13 @@ func (s *stream) run(ctx context.Context) (Summary, error) {
 		}
 		last := p.last
 		if last && writer == nil {
-			s.compress(p)
+			s.crew.do(p)
 			return s.finish(nil, s.write(p, false))
 		}
 		if writer == nil {
 			writer = startOrderedWriter(cap(s.shared)+1, s.write)
 		}
-		go s.compress(p)
+		s.crew.add(p)
 		if !writer.add(p) || last {
 			return s.finish(writer, nil)
 		}
@@ -131,7 +132,7 @@ func (s *stream) read(ctx context.Context, own chan struct{}) (*piece, error) {
 	if !ok {
 		p = &piece{done: make(chan struct{}, 1)}
 	}
-	p.lease = lease
+	p.stream, p.lease = s, lease
 	err := ctx.Err()
 	if err == nil {
 		err = s.cutter.fill(p)
@@ -149,8 +150,12 @@ func (s *stream) free(p *piece) {
 	<-lease
 }
 
-func (s *stream) compress(p *piece) {
-	encoder := s.encoders.acquire()
+func (p *piece) compress() {
+	s := p.stream
+	encoder, ok := s.encoders.take()
+	if !ok {
+		encoder = deflate.NewEncoder(s.opts.Options)
+	}
 	// Room for the piece's capacity rather than its length, so that it grows as rarely.
 	if room := deflate.Bound(cap(p.data)); cap(p.packed) < room {
 		p.packed = make([]byte, 0, room)
@@ -158,7 +163,7 @@ func (s *stream) compress(p *piece) {
 	p.packed = p.packed[:0]
 	p.sum = s.sum.of(p.data[p.history:])
 	s.encode(encoder, p)
-	s.encoders.release(encoder)
+	s.encoders.put(encoder)
 	p.done <- struct{}{}
 }
 

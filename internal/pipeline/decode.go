@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"context"
 	"io"
-	"runtime"
 
 	"github.com/headstart/headstart/internal/inflate"
+	"github.com/headstart/headstart/internal/procs"
 	"github.com/headstart/headstart/internal/rfc1951"
 )
 
@@ -37,7 +37,7 @@ type Decoder struct {
 
 // NewDecoder returns a Decoder for src. Threads of 0 means GOMAXPROCS.
 func NewDecoder(src io.Reader, threads int) *Decoder {
-	return &Decoder{input: input{src: src}, threads: cmp.Or(threads, runtime.GOMAXPROCS(0))}
+	return &Decoder{input: input{src: src}, threads: cmp.Or(threads, procs.Cores())}
 }
 
 // Close lets go of the Decoder's memory. It does not close the source.

@@ -13,7 +13,7 @@ import (
 // Parallel decoding is a guess that is checked in order.
 //
 // The calling goroutine cuts the input into jobs: at markers, or at the sizes
-// that BGZF headers state. Each job is decoded on a goroutine of its own, with
+// that BGZF headers state. A crew of workers decodes each job with
 // no history, into a buffer of fixed size. A writer goroutine takes the jobs in
 // order. The first job starts where serial decoding stood, and a job is whole
 // if it ended exactly where it was cut; so the start of every job behind whole
@@ -32,6 +32,8 @@ const (
 	// leastJobInput joins groups too small to be worth a goroutine. Deflate
 	// cannot expand that much to more than a megabyte.
 	leastJobInput = 1 << 10
+	// spareJobs keep the workers busy while a slow job holds up the writer.
+	spareJobs = 2
 )
 
 type job struct {
@@ -57,10 +59,13 @@ func (d *Decoder) mayRunAhead() bool { return d.threads > 1 && d.Offset() >= d.s
 // runJobs decodes until cut finds no more or a job is not whole. It returns that
 // job, if any, which stays intact until the next run.
 func (d *Decoder) runJobs(ctx context.Context, out *output, cut func(*job) (more bool), decode func(*job)) (*job, error) {
-	running := make(chan struct{}, d.threads)
+	workers := crew[*job]{size: d.threads, work: func(j *job) {
+		decode(j)
+		j.done <- struct{}{}
+	}}
 	var unfinished []*job
 	// The queue bounds the jobs: the writer holds one more, and so does this goroutine.
-	writer := startOrderedWriter(d.threads, func(j *job, discard bool) (err error) {
+	writer := startOrderedWriter(d.threads+spareJobs, func(j *job, discard bool) (err error) {
 		<-j.done
 		if discard {
 			j.used = 0
@@ -82,12 +87,7 @@ func (d *Decoder) runJobs(ctx context.Context, out *output, cut func(*job) (more
 		}
 		j.in, j.used, j.end, j.sum, j.whole = j.in[:0], 0, 0, out.sum.of(nil), false
 		more = cut(j)
-		go func() {
-			running <- struct{}{}
-			decode(j)
-			<-running
-			j.done <- struct{}{}
-		}()
+		workers.add(j)
 		more = writer.add(j) && more
 	}
 	err := writer.wait()

@@ -8,12 +8,12 @@ import (
 	"fmt"
 	"math"
 	"path"
-	"runtime"
 	"strings"
 
 	"golang.org/x/sync/errgroup"
 
 	"github.com/headstart/headstart/internal/policy"
+	"github.com/headstart/headstart/internal/procs"
 	"github.com/headstart/headstart/internal/trace"
 )
 
@@ -170,7 +170,7 @@ func (w *Workload) Play(ctx context.Context, c *policy.Cache, observe Observer) 
 func Each[In, Out any](inputs []In, play func(In) (Out, error)) ([]Out, error) {
 	results := make([]Out, len(inputs))
 	var group errgroup.Group
-	group.SetLimit(runtime.GOMAXPROCS(0))
+	group.SetLimit(procs.Cores())
 	for i, in := range inputs {
 		group.Go(func() (err error) {
 			results[i], err = play(in)

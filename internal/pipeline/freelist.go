@@ -24,28 +24,3 @@ func (l *freeList[T]) put(item T) {
 	defer l.mu.Unlock()
 	l.items = append(l.items, item)
 }
-
-// A pool lends out a limited number of items, which it makes when first needed.
-type pool[T any] struct {
-	lent   chan struct{}
-	free   freeList[T]
-	create func() T
-}
-
-func newPool[T any](limit int, create func() T) *pool[T] {
-	return &pool[T]{lent: make(chan struct{}, limit), create: create}
-}
-
-// acquire waits while all items are lent.
-func (p *pool[T]) acquire() T {
-	p.lent <- struct{}{}
-	if item, ok := p.free.take(); ok {
-		return item
-	}
-	return p.create()
-}
-
-func (p *pool[T]) release(item T) {
-	p.free.put(item)
-	<-p.lent
-}
