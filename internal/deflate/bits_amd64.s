@@ -5,16 +5,14 @@
 
 #define TOKENS SI
 #define END    R8
-#define FIRST  AX
 #define SECOND BX
-#define EXTRA  CX
 
-#define SPLIT_TOKEN(src) \
-	MOVL  src, EXTRA                        \
-	MOVL  EXTRA, FIRST                      \
-	RORXL $const_secondShift, EXTRA, SECOND \
-	ANDL  $const_firstMask, FIRST           \
-	ANDL  $(const_slots-1), SECOND
+#define COUNT_TOKEN(token) \
+	RORXL $const_secondShift, token, SECOND \
+	ANDL  $const_firstMask, token           \
+	ANDL  $(const_slots-1), SECOND          \
+	INCL  (DI)(token*4)                     \
+	INCL  (DI)(SECOND*4)
 
 // The twin of countSlotsGo.
 //
@@ -29,71 +27,90 @@ TEXT ·countSlotsBMI2(SB), NOSPLIT, $0-32
 	PCALIGN $32
 
 loop:
-	SPLIT_TOKEN((TOKENS))
-	INCL (DI)(FIRST*4)
-	INCL (DI)(SECOND*4)
-	ADDQ $4, TOKENS
+	MOVL (TOKENS), AX
+	MOVL 4(TOKENS), CX
+	MOVL 8(TOKENS), DX
+	MOVL 12(TOKENS), R9
+	COUNT_TOKEN(AX)
+	COUNT_TOKEN(CX)
+	COUNT_TOKEN(DX)
+	COUNT_TOKEN(R9)
+	ADDQ $(4*const_countGroup), TOKENS
 
 test:
 	CMPQ TOKENS, END
 	JB   loop
 	RET
 
-#define WRITER  R9
+#define FIRST   AX
 #define CODES   R10
 #define OUT     DI
 #define PENDING R11
 #define COUNT   R12
-#define TMP     DX
-#define WIDTH   R13
 
-// The twin of packTokensGo. A token is at most 48 bits, so one store takes it.
+// LOOK_UP sets bits and width to those of a whole token.
+#define LOOK_UP(src, bits, width) \
+	MOVL    src, FIRST                                 \
+	RORXL   $const_secondShift, FIRST, SECOND          \
+	MOVL    FIRST, bits                                \
+	ANDL    $const_firstMask, FIRST                    \
+	ANDL    $(const_slots-1), SECOND                   \
+	SHRL    $const_extraShift, bits                    \
+	MOVBLZX slotCode_wordWidth(CODES)(SECOND*8), width \
+	SHLXL   width, bits, bits                          \
+	ORL     slotCode_bits(CODES)(SECOND*8), bits       \
+	MOVBLZX slotCode_width(CODES)(FIRST*8), width      \
+	SHLXQ   width, bits, bits                          \
+	MOVL    slotCode_bits(CODES)(FIRST*8), FIRST       \
+	ORQ     FIRST, bits                                \
+	ADDB    slotCode_width(CODES)(SECOND*8), width
+
+// PUT is bitWriter.put. A token is at most 48 bits, so one store takes it.
+#define PUT(bits, width) \
+	SHLXQ COUNT, bits, bits       \
+	ORQ   bits, PENDING           \
+	ADDL  COUNT, width            \
+	MOVQ  PENDING, (OUT)          \
+	MOVL  width, COUNT            \
+	ANDL  $7, COUNT               \
+	ANDL  $56, width              \
+	SHRXQ width, PENDING, PENDING \
+	SHRL  $3, width               \
+	ADDQ  width, OUT
+
+// The twin of packTokensGo.
 //
 // func packTokensBMI2(w *bitWriter, codes *slotCodes, tokens []token)
 TEXT ·packTokensBMI2(SB), NOSPLIT, $0-40
-	MOVQ w+0(FP), WRITER
+	MOVQ w+0(FP), AX
 	MOVQ codes+8(FP), CODES
 	MOVQ tokens_base+16(FP), TOKENS
 	MOVQ tokens_len+24(FP), END
 	LEAQ (TOKENS)(END*4), END
-	MOVQ bitWriter_out(WRITER), OUT
-	ADDQ bitWriter_pos(WRITER), OUT
-	MOVQ bitWriter_pending(WRITER), PENDING
-	MOVQ bitWriter_count(WRITER), COUNT
+	MOVQ bitWriter_out(AX), OUT
+	ADDQ bitWriter_pos(AX), OUT
+	MOVQ bitWriter_pending(AX), PENDING
+	MOVQ bitWriter_count(AX), COUNT
 	JMP  test
 
 	PCALIGN $64
 
 loop:
-	SPLIT_TOKEN((TOKENS))
-	SHRL    $const_extraShift, EXTRA
-	MOVBLZX slotCode_wordWidth(CODES)(SECOND*8), TMP
-	SHLXL   TMP, EXTRA, EXTRA
-	ORL     slotCode_bits(CODES)(SECOND*8), EXTRA
-	MOVBLZX slotCode_width(CODES)(FIRST*8), WIDTH
-	SHLXQ   WIDTH, EXTRA, EXTRA
-	MOVL    slotCode_bits(CODES)(FIRST*8), TMP
-	ORQ     TMP, EXTRA
-	ADDB    slotCode_width(CODES)(SECOND*8), WIDTH
-
-	SHLXQ COUNT, EXTRA, EXTRA
-	ORQ   EXTRA, PENDING
-	ADDL  WIDTH, COUNT
-	MOVQ  PENDING, (OUT)
-	MOVL  COUNT, TMP
-	ANDL  $7, COUNT
-	ANDL  $56, TMP
-	SHRXQ TMP, PENDING, PENDING
-	SHRL  $3, TMP
-	ADDQ  TMP, OUT
-	ADDQ  $4, TOKENS
+	LOOK_UP((TOKENS), CX, DX)
+	LOOK_UP(4(TOKENS), R9, R13)
+	LOOK_UP(8(TOKENS), R14, R15)
+	PUT(CX, DX)
+	PUT(R9, R13)
+	PUT(R14, R15)
+	ADDQ $(4*const_packGroup), TOKENS
 
 test:
 	CMPQ TOKENS, END
 	JB   loop
 
-	SUBQ bitWriter_out(WRITER), OUT
-	MOVQ OUT, bitWriter_pos(WRITER)
-	MOVQ PENDING, bitWriter_pending(WRITER)
-	MOVQ COUNT, bitWriter_count(WRITER)
+	MOVQ w+0(FP), AX
+	SUBQ bitWriter_out(AX), OUT
+	MOVQ OUT, bitWriter_pos(AX)
+	MOVQ PENDING, bitWriter_pending(AX)
+	MOVQ COUNT, bitWriter_count(AX)
 	RET

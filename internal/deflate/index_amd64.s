@@ -8,6 +8,15 @@
 #define POS     CX
 #define END     DX
 #define FIRST   AX // the eight bytes at POS
+#define AHEAD1  R12 // those at POS + 1, and so on
+#define AHEAD2  R13
+#define AHEAD3  R14
+
+#define NEXT_BYTES \
+	MOVQ AHEAD1, FIRST  \
+	MOVQ AHEAD2, AHEAD1 \
+	MOVQ AHEAD3, AHEAD2 \
+	MOVQ const_enterAhead(SEGMENT)(POS*1), AHEAD3
 
 // ENTER makes POS the head for its hash, and records the head before it.
 #define ENTER(factor, heads, record) \
@@ -30,13 +39,16 @@ TEXT ·enterBMI2(SB), NOSPLIT, $0-25
 	MOVQ index_factor3(INDEX), R8
 	MOVQ index_factor4(INDEX), R9
 	MOVQ index_chainFactor(INDEX), R10
+	MOVQ (SEGMENT)(POS*1), AHEAD1
+	MOVQ 1(SEGMENT)(POS*1), AHEAD2
+	MOVQ 2(SEGMENT)(POS*1), AHEAD3
 	CMPB with3+24(FP), $0
 	JE   two
 
 	PCALIGN $64
 
 three:
-	MOVQ (SEGMENT)(POS*1), FIRST
+	NEXT_BYTES
 	ENTER(R8, index_heads3, index_last3)
 	ENTER(R9, index_heads4, index_last4)
 	ENTER(R10, index_chainHeads, index_links+2*const_segment)
@@ -48,7 +60,7 @@ three:
 	PCALIGN $64
 
 two:
-	MOVQ (SEGMENT)(POS*1), FIRST
+	NEXT_BYTES
 	ENTER(R9, index_heads4, index_last4)
 	ENTER(R10, index_chainHeads, index_links+2*const_segment)
 	INCQ POS

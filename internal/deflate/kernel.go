@@ -5,6 +5,10 @@ package deflate
 // the CPU; the Go one is the specification, and the tests compare them. The assembly
 // checks no bounds. It relies on the room that is stated here and beside each type.
 
+// Many virtual machines forbid a load to overtake a store whose address is still unknown.
+// A loop that loads, computes an address and stores there then runs one turn at a time.
+// So the assembly makes its loads some turns early, or for several turns at once.
+
 // A kernel is the inner loop of a parser. It appends the tokens from pos, which is not 0,
 // until it reaches or passes limit, and returns where they end.
 type kernel interface {

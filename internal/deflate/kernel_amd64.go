@@ -7,20 +7,25 @@ import "golang.org/x/sys/cpu"
 // Every CPU with these also has LZCNT.
 var useAssembly = cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2
 
+// The assembly takes whole groups of tokens, and Go the rest.
+const countGroup, packGroup = 4, 3
+
 func countSlots(counts *[slots]uint32, tokens []token) {
-	if !useAssembly {
-		countSlotsGo(counts, tokens)
-		return
+	if useAssembly {
+		n := len(tokens) - len(tokens)%countGroup
+		countSlotsBMI2(counts, tokens[:n])
+		tokens = tokens[n:]
 	}
-	countSlotsBMI2(counts, tokens)
+	countSlotsGo(counts, tokens)
 }
 
 func packTokens(w *bitWriter, codes *slotCodes, tokens []token) {
-	if !useAssembly {
-		packTokensGo(w, codes, tokens)
-		return
+	if useAssembly {
+		n := len(tokens) - len(tokens)%packGroup
+		packTokensBMI2(w, codes, tokens[:n])
+		tokens = tokens[n:]
 	}
-	packTokensBMI2(w, codes, tokens)
+	packTokensGo(w, codes, tokens)
 }
 
 func slide(dst, src []int16) {
@@ -31,12 +36,15 @@ func slide(dst, src []int16) {
 	slideAVX2(dst[:len(src)], src)
 }
 
+// enterAhead is how many positions beyond its last the assembly reads.
+const enterAhead = 3
+
 func (x *index) enterQuickly(from, to int, with3 bool) {
-	if !useAssembly {
-		x.enterGo(from, to, with3)
-		return
+	if end := to - enterAhead; useAssembly && from < end {
+		enterBMI2(x, from, end, with3)
+		from = end
 	}
-	enterBMI2(x, from, to, with3)
+	x.enterGo(from, to, with3)
 }
 
 func (f *fastParser) parseQuickly(tokens []token, pos, limit int) ([]token, int) {

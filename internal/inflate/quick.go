@@ -9,7 +9,7 @@ import (
 // A quick loop starts a turn only with more than this much room left in the
 // output and the input, and may then touch all of it.
 const (
-	quickOutMargin = rfc1951.MaxMatch + 2*quickLength
+	quickOutMargin = 2 + rfc1951.MaxMatch + 2*quickLength
 	quickInMargin  = 24
 )
 
@@ -28,7 +28,7 @@ func decodeQuicklyGo(t *tables, out []byte, pos int, in []byte, bit int) (newPos
 		next += int(^count >> 3 & 7)
 		count |= 56
 
-		length, width := int(entry>>valueShift), entry
+		length, width := int(entry>>lengthShift), entry
 		if entry&generalFlag != 0 {
 			kind, value, n := t.litLenAt(bits)
 			if length, width = value, uint32(n); kind == kindLiteral {

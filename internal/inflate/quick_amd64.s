@@ -11,6 +11,8 @@
 //	match    litLen: length     distance                out - distance
 //	literal  litLen: literal    follower: next literal  identity[next literal]
 //
+// The first entry may have one more literal in front, which a 16-bit store writes.
+//
 // A follower entry looks like a distance entry whose "distance" leads from the
 // end of the identity table back to the literal's own value, so that the copy
 // writes it. If the next symbol is no literal, the entry spends no bits and the
@@ -20,7 +22,7 @@
 // codewords, matches beyond 32 bytes) and matches that overlap themselves.
 // tables.go draws the entries; decodeQuicklyGo states the contract.
 
-#define FIRST  AX  // the first entry; its literal is AH
+#define FIRST  AX  // the first entry
 #define SECOND BX  // the second entry; its codeword width is BH
 #define TMP    CX
 #define DIST   DX
@@ -34,6 +36,7 @@
 #define FROM   R13
 #define TABLE  R14 // of the second lookup
 #define START  R15 // of the output buffer
+#define BEHIND BP  // OUT behind the first entry's literals
 
 #define IN_LIMIT  inLimit-8(SP)
 #define OUT_LIMIT outLimit-16(SP)
@@ -72,7 +75,7 @@ turn:
 	MOVL BITS, DIST
 	ANDL $((1<<const_litLenBits)-1), DIST
 	MOVL tables_litLen(TABLES)(DIST*4), FIRST
-	MOVBLZX (tables_litLen+2)(TABLES)(DIST*4), LENGTH
+	MOVBLZX (tables_litLen+3)(TABLES)(DIST*4), LENGTH
 
 	// Refill to 64 bits, and count the whole bytes.
 	SHLXQ COUNT, (IN), TMP
@@ -88,17 +91,21 @@ turn:
 	SHRXQ FIRST, BITS, REST
 
 	LEAQ    tables_distance(TABLES), TABLE
-	MOVQ    OUT, FROM
-	TESTL   LENGTH, LENGTH
+	MOVL    FIRST, FROM
+	SHRL    $const_literalsShift, FROM
+	ADDQ    OUT, FROM
+	MOVQ    FROM, BEHIND
+	ANDL    $const_lengthMask, LENGTH
 	CMOVQEQ FOLLOWERS, TABLE
 	CMOVQEQ TABLE, FROM
 	MOVL    REST, TMP
 	ANDL    $((1<<const_distanceBits)-1), TMP
 	MOVL    (TABLE)(TMP*4), SECOND
 	MOVWLZX 2(TABLE)(TMP*4), TABLE
-	MOVB    AH, (OUT)
+	RORXL   $8, FIRST, TMP
+	MOVW    TMP, (OUT)
 	TESTB   $const_generalFlag, BL
-	JNZ     distance
+	JNZ     generalSecond
 
 	BZHIQ   SECOND, REST, DIST
 	MOVBLZX BH, TMP
@@ -112,11 +119,10 @@ turn:
 	SUBL  FIRST, COUNT
 	SUBL  SECOND, COUNT
 	SUBQ  DIST, FROM
+	MOVQ  BEHIND, OUT
 	CMPL  DIST, LENGTH
 	JB    overlap
 
-	SHRL    $24, FIRST    // one literal or none
-	ADDQ    FIRST, OUT
 	VMOVDQU (FROM), Y0
 	VMOVDQU Y0, (OUT)
 	BTL     $15, SECOND   // followerFlag
@@ -214,6 +220,10 @@ copy:
 	CMPQ    TMP, OUT
 	JB      copy
 	JMP     next
+
+generalSecond:
+	CMPQ BEHIND, OUT
+	JNE  done
 
 longDistance:
 	TESTL $const_kindSubtable, SECOND

@@ -6,27 +6,30 @@ import "github.com/headstart/headstart/internal/rfc1951"
 // is its width, the number of input bits that it stands for, so that an entry
 // can serve as a shift count as it is.
 //
-//	                    byte 3     byte 2    byte 1          byte 0
-//	litLen, literal     1          0         the literal     width
-//	litLen, length      0          length    0               width, with extra bits
-//	distance            least distance       codeword width  width, with extra bits
-//	follower, literal   256 - literal        width | 0x80    width
-//	follower, other     1                    0               0
-//	general, anywhere   value                kind | extra    codeword width | 0x80
+//	                    byte 3             byte 2   byte 1          byte 0
+//	litLen, quick       literals | length  literal  literal         width, with extra bits
+//	distance            least distance              codeword width  width, with extra bits
+//	follower, literal   256 - literal               width | 0x80    width
+//	follower, other     1                           0               0
+//	general, anywhere   value                       kind | extra    codeword width | 0x80
 //
-// The first two forms hold what is common: short codewords, and lengths up to
-// quickLength whose extra bits fit in the index too. All else is general.
-// quick_amd64.s explains the follower table.
+// Quick entries hold what is common: short codewords, and lengths up to quickLength
+// whose extra bits fit in the index too. All else is general. For the assembly, a
+// literal's entry also takes in the next literal or length if that fits, and there
+// is a follower table, which quick_amd64.s explains.
 const (
 	litLenBits   = 11 // 8 KiB; one more bit saves few subtables and doubles the building time
 	distanceBits = 10
 	quickLength  = 32 // what one vector copies
 
-	widthMask    = 0x3f
-	generalFlag  = 0x80
-	valueShift   = 16
-	literalFlag  = 1 << 24
-	followerFlag = 1 << 15
+	widthMask     = 0x3f
+	generalFlag   = 0x80
+	valueShift    = 16
+	lengthShift   = 24
+	lengthMask    = 0x3f
+	literalsShift = 30
+	literalFlag   = 1 << literalsShift
+	followerFlag  = 1 << 15
 
 	extraMask    = 0x07 << 8 // of a length: its extra bits; of a subtable: its index width
 	kindLength   = 0
@@ -47,6 +50,8 @@ type tables struct {
 	distance [distanceSlots]uint32
 	identity [256]byte // identity[i] == i; must lie right before follower
 	follower [1 << distanceBits]uint32
+
+	literalWidths [256]uint8 // for taking a paired entry apart
 }
 
 func general(kind uint32, extra, value int) uint32 {
@@ -89,7 +94,7 @@ func init() {
 			least, extra := rfc1951.Length(symbol)
 			entry = general(kindLength, extra, least)
 			if extra == 0 && least <= quickLength {
-				quick = uint32(least) << valueShift
+				quick = uint32(least) << lengthShift
 			}
 		}
 		if quick == 0 {
@@ -116,7 +121,9 @@ func (t *tables) build(litLenLengths, distanceLengths []uint8) bool {
 	c.fill(t.litLen[:], litLenBits, quickLitLenEntries[:], invalidEntry)
 	c.fillSubtables(t.litLen[:], litLenBits, generalEntries[:])
 	t.resolveExtraBits(&c)
+	copy(t.literalWidths[:], litLenLengths)
 	if useAssembly {
+		t.pairUp(&c)
 		t.identity = identity
 		c.fill(t.follower[:], distanceBits, followerEntries[:], noFollowerEntry)
 	}
@@ -141,8 +148,41 @@ func (t *tables) resolveExtraBits(c *code) {
 			}
 			for more := uint32(0); more < 1<<extra && least+more <= quickLength; more++ {
 				for slot := uint32(c.words[i]) | more<<length; slot < 1<<litLenBits; slot += 1 << width {
-					t.litLen[slot] = (least+more)<<valueShift | width
+					t.litLen[slot] = (least+more)<<lengthShift | width
 				}
+			}
+		}
+	}
+}
+
+// pairUp adds to the entries of short literals the quick entry that follows them.
+func (t *tables) pairUp(c *code) {
+	const leastSpare = 3 // bits; fewer rarely hold a symbol
+	var singles, seconds [1 << (litLenBits - 1)]uint32
+	copied := false
+	for length := 1; length <= litLenBits-leastSpare; length++ {
+		first := c.ends[length-1]
+		if first == c.ends[length] || c.symbols[first] >= rfc1951.EndOfBlock {
+			continue
+		}
+		spare := uint32(litLenBits - length)
+		if !copied {
+			copy(singles[:1<<spare], t.litLen[:])
+			copied = true
+		}
+		for i, entry := range singles[:1<<spare] {
+			entry += entry & 0xff00 * 0xff // moves a literal to byte 2
+			if entry&0xff > spare {        // too wide, or general
+				entry = 0
+			}
+			seconds[i] = entry
+		}
+		for i := first; i < c.ends[length] && c.symbols[i] < rfc1951.EndOfBlock; i++ {
+			slot := uint(c.words[i])
+			literal := t.litLen[slot%(1<<litLenBits)]
+			for _, second := range seconds[:1<<spare] {
+				t.litLen[slot%(1<<litLenBits)] = literal + second
+				slot += 1 << length
 			}
 		}
 	}
@@ -158,9 +198,9 @@ func (t *tables) litLenAt(bits uint64) (kind uint32, value, width int) {
 	entry := t.litLen[bits%(1<<litLenBits)]
 	if entry&generalFlag == 0 {
 		if entry >= literalFlag {
-			return kindLiteral, int(byte(entry >> 8)), int(entry & widthMask)
+			return kindLiteral, int(byte(entry >> 8)), int(t.literalWidths[byte(entry>>8)])
 		}
-		return kindLength, int(entry >> valueShift), int(entry & widthMask)
+		return kindLength, int(entry >> lengthShift), int(entry & widthMask)
 	}
 	if entry&kindSubtable != 0 {
 		entry = t.litLen[subtableSlot(entry, bits>>litLenBits)]
