@@ -3,7 +3,7 @@ package deflate
 import "math"
 
 // An index says, for every position of a segment, where its first bytes were last seen.
-// It is built in one pass without a branch before the segment is parsed, which costs far
+// It is built in passes without a branch before the segment is parsed, which costs far
 // less than entering positions one by one between searches.
 //
 // Three tables serve three lengths. The latest place with the same three bytes, and with
@@ -16,12 +16,16 @@ type index struct {
 	data []byte
 	base int // of the segment in data
 
-	factor3, factor4, chainFactor uint64
-
-	heads3, heads4, chainHeads [1 << indexHashBits]int16
+	three, four, chain indexTable
 
 	last3, last4 [segment]int16
 	links        [2 * segment]int16 // links[segment+pos] is the place before pos in its chain
+}
+
+type indexTable struct {
+	factor uint64
+	live   int // for how many more segments any head may be in the window
+	heads  [1 << indexHashBits]int16
 }
 
 const (
@@ -30,46 +34,65 @@ const (
 )
 
 // start indexes the window before base, as if that had been the last segment.
-func (x *index) start(data []byte, base, chainBytes int) {
+func (x *index) start(data []byte, base, chainBytes int, with3 bool) {
 	x.data, x.base = data, base-segment
-	x.factor3, x.factor4, x.chainFactor = hashFactor(3), hashFactor(4), hashFactor(chainBytes)
-	for _, heads := range x.heads() {
-		fillNowhere(heads)
-	}
-	x.enter(max(-x.base, 0), true)
+	x.three.reset(3)
+	x.four.reset(4)
+	x.chain.reset(chainBytes)
+	x.enter(max(-x.base, 0), with3)
 }
-
-func (x *index) heads() [3][]int16 { return [...][]int16{x.heads3[:], x.heads4[:], x.chainHeads[:]} }
 
 // advance moves on to the next segment and indexes it, for three bytes only if asked.
 func (x *index) advance(with3 bool) {
-	if x.base += segment; x.base > 0 {
-		for _, heads := range x.heads() {
-			slide(heads, heads)
-		}
-		slide(x.links[:segment], x.links[segment:2*segment])
+	if x.chain.live > 0 {
+		slide(x.links[:segment], x.links[segment:])
 	}
+	x.base += segment
+	x.three.slide()
+	x.four.slide()
+	x.chain.slide()
 	x.enter(0, with3)
 }
 
 func (x *index) enter(from int, with3 bool) {
-	if to := min(segment, len(x.data)-hashed+1-x.base); from < to {
-		x.enterQuickly(from, to, with3)
+	to := min(segment, len(x.data)-hashed+1-x.base)
+	if from >= to {
+		return
+	}
+	data := x.data[x.base+from:]
+	if with3 {
+		x.three.enter(x.last3[from:to], data, from)
+	}
+	x.four.enter(x.last4[from:to], data, from)
+	x.chain.enter(x.links[segment+from:segment+to], data, from)
+}
+
+func (t *indexTable) reset(hashBytes int) {
+	if t.live > 0 || t.factor == 0 {
+		fillNowhere(t.heads[:])
+	}
+	t.factor, t.live = hashFactor(hashBytes), 0
+}
+
+func (t *indexTable) slide() {
+	if t.live > 0 {
+		slide(t.heads[:], t.heads[:])
+		t.live--
 	}
 }
 
-func (x *index) enterGo(from, to int, with3 bool) {
-	const shift = 64 - indexHashBits
-	for pos := from; pos < to; pos++ {
-		first := load64(x.data, x.base+pos)
-		if with3 {
-			head := &x.heads3[first*x.factor3>>shift]
-			x.last3[pos], *head = *head, int16(pos)
-		}
-		head := &x.heads4[first*x.factor4>>shift]
-		x.last4[pos], *head = *head, int16(pos)
-		head = &x.chainHeads[first*x.chainFactor>>shift]
-		x.links[segment+pos], *head = *head, int16(pos)
+// enter makes each position from first on the head for its hash, and records the head
+// before it. The first position's bytes start data.
+func (t *indexTable) enter(record []int16, data []byte, first int) {
+	t.live = 2
+	n := t.enterQuickly(record, data, first)
+	t.enterGo(record[n:], data[n:], first+n)
+}
+
+func (t *indexTable) enterGo(record []int16, data []byte, first int) {
+	for i := range record {
+		head := &t.heads[load64(data, i)*t.factor>>(64-indexHashBits)]
+		record[i], *head = *head, int16(first+i)
 	}
 }
 

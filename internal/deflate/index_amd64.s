@@ -3,69 +3,63 @@
 #include "go_asm.h"
 #include "textflag.h"
 
-#define INDEX   DI
-#define SEGMENT SI // its first byte
-#define POS     CX
-#define END     DX
-#define FIRST   AX // the eight bytes at POS
-#define AHEAD1  R12 // those at POS + 1, and so on
-#define AHEAD2  R13
-#define AHEAD3  R14
+#define HEADS  DI
+#define DATA   SI
+#define RECORD DX
+#define POS    CX
+#define FACTOR BX
+#define END    AX
 
-#define NEXT_BYTES \
-	MOVQ AHEAD1, FIRST  \
-	MOVQ AHEAD2, AHEAD1 \
-	MOVQ AHEAD3, AHEAD2 \
-	MOVQ const_enterAhead(SEGMENT)(POS*1), AHEAD3
+#define HASH(i, hash) \
+	MOVQ  i(DATA), hash \
+	IMULQ FACTOR, hash  \
+	SHRQ  $(64-const_indexHashBits), hash
 
-// ENTER makes POS the head for its hash, and records the head before it.
-#define ENTER(factor, heads, record) \
-	MOVQ    FIRST, BX                     \
-	IMULQ   factor, BX                    \
-	SHRQ    $(64-const_indexHashBits), BX \
-	MOVWLZX heads(INDEX)(BX*2), R11       \
-	MOVW    POS, heads(INDEX)(BX*2)       \
-	MOVW    R11, (record)(INDEX)(POS*2)
+// SWAP makes POS the head for a hash, and gathers the old head in a vector: stores set
+// the pace here, and this saves nearly half of them.
+#define SWAP(i, hash) \
+	VPINSRW $i, (HEADS)(hash*2), X0, X0 \
+	MOVW    POS, (HEADS)(hash*2)        \
+	INCL    POS
 
-// The twin of index.enterGo.
+// The twin of indexTable.enterGo.
 //
-// func enterBMI2(x *index, from, to int, with3 bool)
-TEXT ·enterBMI2(SB), NOSPLIT, $0-25
-	MOVQ x+0(FP), INDEX
-	MOVQ from+8(FP), POS
-	MOVQ to+16(FP), END
-	MOVQ index_data(INDEX), SEGMENT
-	ADDQ index_base(INDEX), SEGMENT
-	MOVQ index_factor3(INDEX), R8
-	MOVQ index_factor4(INDEX), R9
-	MOVQ index_chainFactor(INDEX), R10
-	MOVQ (SEGMENT)(POS*1), AHEAD1
-	MOVQ 1(SEGMENT)(POS*1), AHEAD2
-	MOVQ 2(SEGMENT)(POS*1), AHEAD3
-	CMPB with3+24(FP), $0
-	JE   two
+// func enterBMI2(t *indexTable, record []int16, data *byte, first int)
+TEXT ·enterBMI2(SB), NOSPLIT, $0-48
+	MOVQ t+0(FP), HEADS
+	MOVQ indexTable_factor(HEADS), FACTOR
+	ADDQ $indexTable_heads, HEADS
+	MOVQ record_base+8(FP), RECORD
+	MOVQ data+32(FP), DATA
+	MOVQ first+40(FP), POS
+	MOVQ record_len+16(FP), END
+	ADDQ POS, END
 
 	PCALIGN $64
 
-three:
-	NEXT_BYTES
-	ENTER(R8, index_heads3, index_last3)
-	ENTER(R9, index_heads4, index_last4)
-	ENTER(R10, index_chainHeads, index_links+2*const_segment)
-	INCQ POS
-	CMPQ POS, END
-	JLT  three
-	RET
-
-	PCALIGN $64
-
-two:
-	NEXT_BYTES
-	ENTER(R9, index_heads4, index_last4)
-	ENTER(R10, index_chainHeads, index_links+2*const_segment)
-	INCQ POS
-	CMPQ POS, END
-	JLT  two
+loop:
+	HASH(0, R8)
+	HASH(1, R9)
+	HASH(2, R10)
+	HASH(3, R11)
+	HASH(4, R12)
+	HASH(5, R13)
+	HASH(6, R14)
+	HASH(7, R15)
+	VPXOR   X0, X0, X0
+	SWAP(0, R8)
+	SWAP(1, R9)
+	SWAP(2, R10)
+	SWAP(3, R11)
+	SWAP(4, R12)
+	SWAP(5, R13)
+	SWAP(6, R14)
+	SWAP(7, R15)
+	VMOVDQU X0, (RECORD)
+	ADDQ    $const_enterGroup, DATA
+	ADDQ    $(2*const_enterGroup), RECORD
+	CMPL    POS, END
+	JLT     loop
 	RET
 
 // The twin of slideGo: a saturating addition of nowhere.

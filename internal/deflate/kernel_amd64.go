@@ -7,8 +7,8 @@ import "golang.org/x/sys/cpu"
 // Every CPU with these also has LZCNT.
 var useAssembly = cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2
 
-// The assembly takes whole groups of tokens, and Go the rest.
-const countGroup, packGroup = 4, 3
+// The assembly takes whole groups of tokens or positions, and Go the rest.
+const countGroup, packGroup, enterGroup = 4, 3, 8
 
 func countSlots(counts *[slots]uint32, tokens []token) {
 	if useAssembly {
@@ -36,15 +36,12 @@ func slide(dst, src []int16) {
 	slideAVX2(dst[:len(src)], src)
 }
 
-// enterAhead is how many positions beyond its last the assembly reads.
-const enterAhead = 3
-
-func (x *index) enterQuickly(from, to int, with3 bool) {
-	if end := to - enterAhead; useAssembly && from < end {
-		enterBMI2(x, from, end, with3)
-		from = end
+func (t *indexTable) enterQuickly(record []int16, data []byte, first int) (entered int) {
+	if entered = len(record) - len(record)%enterGroup; !useAssembly || entered == 0 {
+		return 0
 	}
-	x.enterGo(from, to, with3)
+	enterBMI2(t, record[:entered], &data[0], first)
+	return entered
 }
 
 func (f *fastParser) parseQuickly(tokens []token, pos, limit int) ([]token, int) {
@@ -75,7 +72,7 @@ func packTokensBMI2(w *bitWriter, codes *slotCodes, tokens []token)
 func slideAVX2(dst, src []int16)
 
 //go:noescape
-func enterBMI2(x *index, from, to int, with3 bool)
+func enterBMI2(t *indexTable, record []int16, data *byte, first int)
 
 //go:noescape
 func parseFastAVX2(f *fastParser, room []token, pos, limit int) (n, end int)

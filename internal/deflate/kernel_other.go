@@ -8,7 +8,7 @@ func packTokens(w *bitWriter, codes *slotCodes, tokens []token) { packTokensGo(w
 
 func slide(dst, src []int16) { slideGo(dst, src) }
 
-func (x *index) enterQuickly(from, to int, with3 bool) { x.enterGo(from, to, with3) }
+func (*indexTable) enterQuickly([]int16, []byte, int) (entered int) { return 0 }
 
 func (f *fastParser) parseQuickly(tokens []token, pos, limit int) ([]token, int) {
 	return f.parseGo(tokens, pos, limit)

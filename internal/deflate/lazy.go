@@ -27,8 +27,9 @@ const (
 type lazyParser struct {
 	index
 	effort
-	reach reach
-	with3 bool
+	reach         reach
+	with3         bool
+	bytesPerToken int // in the last segment
 
 	// In data without matches, searching everywhere is slow and finds nothing. There a
 	// scout goes first, and the index is rebuilt only once the scout meets matches.
@@ -39,7 +40,7 @@ type lazyParser struct {
 
 func (z *lazyParser) start(data []byte, history int) {
 	const noise = 30 // quarter bits
-	z.data, z.base, z.indexed = data, history-segment, false
+	z.data, z.base, z.indexed, z.bytesPerToken = data, history-segment, false, 0
 	z.barren = z.scout != nil && literalCost(data[history:min(history+segment, len(data))]) >= noise
 	if z.barren {
 		z.scout.startHashing(data, history, fastMinMatch)
@@ -54,15 +55,18 @@ func (z *lazyParser) parse(tokens []token, pos int) ([]token, int) {
 			return scouted, end
 		}
 	}
+	// Indexing costs the same for every byte, so the table for three bytes is left out
+	// where literals are cheap, or long matches cover nearly everything.
+	const leastUsefulReach, longMatches = 1024, 10
+	z.reach.set(literalCost(z.data[pos:min(pos+segment, len(z.data))]))
+	z.with3 = z.reach[rfc1951.MinMatch] >= leastUsefulReach && z.bytesPerToken < longMatches
 	if !z.indexed {
-		z.index.start(z.data, base, z.chainBytes)
+		z.index.start(z.data, base, z.chainBytes, z.with3)
 		z.indexed = true
 	}
-	const leastUsefulReach = 1024
-	z.reach.set(literalCost(z.data[pos:min(pos+segment, len(z.data))]))
-	z.with3 = z.reach[rfc1951.MinMatch] >= leastUsefulReach
 	z.advance(z.with3)
 	parsed, end := parseTo(z, z.data, tokens, pos, base+segment)
+	z.bytesPerToken = (end - pos) / max(len(parsed)-len(tokens), 1)
 	if z.barren = z.scout != nil && isBarren(len(parsed)-len(tokens), end-pos); z.barren {
 		z.scout.startHashing(z.data, end, fastMinMatch)
 	}
