@@ -3,7 +3,6 @@ package pipeline
 import (
 	"context"
 	"encoding/binary"
-	"hash/crc32"
 	"io"
 	"slices"
 
@@ -38,7 +37,7 @@ func encodeBGZF(encoder deflate.Encoder, p *piece) {
 		if len(out)-start+bgzfTrailerLen > bgzfMaxMember {
 			out = deflate.NewEncoder(deflate.Options{}).Encode(out[:start+bgzfHeaderLen], plain, 0, true)
 		}
-		out = binary.LittleEndian.AppendUint32(out, crc32.ChecksumIEEE(plain))
+		out = binary.LittleEndian.AppendUint32(out, CRC32.of(plain))
 		out = binary.LittleEndian.AppendUint32(out, uint32(len(plain)))
 		binary.LittleEndian.PutUint16(out[start+len(bgzfPrefix):], uint16(len(out)-start-1))
 	}
@@ -107,7 +106,7 @@ func decodeBGZF(j *job) {
 		j.inflater.Reset()
 		n, used, stop, _ := j.inflater.Decode(room, 0, member[bgzfHeaderLen:])
 		if stop != inflate.End || bgzfHeaderLen+used+bgzfTrailerLen != len(member) ||
-			binary.LittleEndian.Uint32(trailer) != crc32.ChecksumIEEE(room[:n]) ||
+			binary.LittleEndian.Uint32(trailer) != CRC32.of(room[:n]) ||
 			binary.LittleEndian.Uint32(trailer[4:]) != uint32(n) {
 			return
 		}

@@ -2,7 +2,8 @@ package pipeline
 
 import (
 	"hash/adler32"
-	"hash/crc32"
+
+	"github.com/headstart/headstart/internal/crc"
 )
 
 // A Checksum is the kind of sum that a container keeps of the plain bytes.
@@ -19,7 +20,7 @@ func (c Checksum) of(p []byte) uint32 {
 	if c == Adler32 {
 		return adler32.Checksum(p)
 	}
-	return crc32.ChecksumIEEE(p)
+	return crc.Update(0, p)
 }
 
 // extend returns the sum of some bytes, whose sum is given, followed by p.
@@ -27,7 +28,7 @@ func (c Checksum) extend(sum uint32, p []byte) uint32 {
 	if c == Adler32 {
 		return joinAdler(sum, adler32.Checksum(p), len(p))
 	}
-	return crc32.Update(sum, crc32.IEEETable, p)
+	return crc.Update(sum, p)
 }
 
 // join returns the sum of two runs of bytes from the sum of each.
@@ -35,23 +36,7 @@ func (c Checksum) join(first, second uint32, secondLen int) uint32 {
 	if c == Adler32 {
 		return joinAdler(first, second, secondLen)
 	}
-	// A CRC is a remainder, so appending n bytes multiplies it by x^(8n).
-	power := uint32(1) << (31 - 8) // x^8; the lowest term is the highest bit
-	for n := secondLen; n > 0 && first != 0; n >>= 1 {
-		if n&1 != 0 {
-			first = multiplyModCRC(first, power)
-		}
-		power = multiplyModCRC(power, power)
-	}
-	return first ^ second
-}
-
-func multiplyModCRC(a, b uint32) (product uint32) {
-	for ; a != 0; a <<= 1 {
-		product ^= b & -(a >> 31)
-		b = b>>1 ^ crc32.IEEE&-(b&1)
-	}
-	return product
+	return crc.Join(first, second, secondLen)
 }
 
 // joinAdler relies on the low half being one plus the sum of the bytes, and the

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"io"
+	"sync"
 
 	"github.com/headstart/headstart/internal/inflate"
 	"github.com/headstart/headstart/internal/procs"
@@ -28,21 +29,34 @@ const (
 // them. At a marker, decoding goes parallel as jobs.go describes.
 type Decoder struct {
 	input
+	*decoderMemory
 	threads     int
-	inflater    *inflate.Decoder
-	chunks      freeList[[]byte]
-	jobs        freeList[*job]
 	serialUntil int64 // the input up to here has had its chance in parallel
 }
 
 // NewDecoder returns a Decoder for src. Threads of 0 means GOMAXPROCS.
 func NewDecoder(src io.Reader, threads int) *Decoder {
-	return &Decoder{input: input{src: src}, threads: cmp.Or(threads, procs.Cores())}
+	memory := spareMemory.Get().(*decoderMemory)
+	return &Decoder{input: input{src: src}, decoderMemory: memory, threads: cmp.Or(threads, procs.Cores())}
 }
 
-// Close lets go of the Decoder's memory. It does not close the source.
+// A decoderMemory passes from a closed Decoder to a new one, so that many files need no
+// more memory than one.
+type decoderMemory struct {
+	inflater *inflate.Decoder
+	chunks   freeList[[]byte]
+	jobs     freeList[*job]
+}
+
+var spareMemory = sync.Pool{New: func() any { return &decoderMemory{inflater: new(inflate.Decoder)} }}
+
+// Close lets go of the Decoder's memory. It does not close the source, and
+// nothing may be inflated after it.
 func (d *Decoder) Close() {
-	*d = Decoder{input: input{err: io.ErrClosedPipe, offset: d.offset}}
+	if d.decoderMemory != nil {
+		spareMemory.Put(d.decoderMemory)
+		d.decoderMemory = nil
+	}
 }
 
 // An output is the destination, and the tally of what it has taken.
@@ -82,9 +96,6 @@ type serialRun struct {
 // error. That is io.ErrUnexpectedEOF, one that wraps inflate.ErrCorrupt, or an
 // error of the source, dst or ctx as it is.
 func (d *Decoder) Inflate(ctx context.Context, dst io.Writer, sum Checksum) (Summary, error) {
-	if d.inflater == nil {
-		d.inflater = new(inflate.Decoder)
-	}
 	d.inflater.Reset()
 	start := d.Offset()
 	r := &serialRun{Decoder: d, output: output{dst: dst, sum: sum, summary: Summary{Sum: sum.of(nil)}}, size: firstChunk}

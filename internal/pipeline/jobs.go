@@ -48,7 +48,7 @@ type job struct {
 }
 
 func newJob() *job {
-	return &job{out: make([]byte, jobOutput), inflater: new(inflate.Decoder), done: make(chan struct{}, 1)}
+	return &job{in: make([]byte, 0, groupSize), out: make([]byte, jobOutput), inflater: new(inflate.Decoder), done: make(chan struct{}, 1)}
 }
 
 var errNotWhole = errors.New("job is not whole")
