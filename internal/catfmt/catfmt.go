@@ -38,7 +38,7 @@ const (
 
 // A spelling is what stands for one byte.
 type spelling struct {
-	text   [4]byte
+	text   uint32 // first byte lowest
 	length uint32
 }
 
@@ -50,6 +50,7 @@ type Writer struct {
 	opts      Options
 	spellings [256]spelling
 	stop      uint64 // in each byte, a tab if tabs are shown, and else a newline
+	bytewise  bool   // the table alone does it all
 
 	out     []byte
 	filled  int
@@ -67,12 +68,20 @@ func NewWriter(dst io.Writer, opts Options) *Writer {
 	for b := range w.spellings {
 		w.spellings[b] = opts.spell(byte(b))
 	}
+	// Under -v a CR is ^M anyway, so that even -E needs no look at the byte before.
+	if w.bytewise = opts.ShowNonprinting && !opts.Number && !opts.NumberNonblank && !opts.SqueezeBlank; w.bytewise {
+		w.spellings['\n'] = spelling{'\n', 1}
+		if opts.ShowEnds {
+			w.spellings['\n'] = spelling{'$' | '\n'<<8, 2}
+		}
+	}
 	w.out = make([]byte, flushAt+batch*maxGrowth)
 	return w
 }
 
-func (o Options) spell(b byte) (s spelling) {
-	text := s.text[:0]
+func (o Options) spell(b byte) spelling {
+	var room [4]byte
+	text := room[:0]
 	shown := o.ShowNonprinting
 	if b == '\t' {
 		shown = o.ShowTabs
@@ -83,15 +92,19 @@ func (o Options) spell(b byte) (s spelling) {
 	if shown && (b < ' ' || b == 0x7f) {
 		text, b = append(text, '^'), b^0x40
 	}
-	s.length = uint32(len(append(text, b)))
-	return s
+	text = append(text, b)
+	return spelling{binary.LittleEndian.Uint32(room[:]), uint32(len(text))}
 }
 
 // Write formats p. Its errors are those of dst.
 func (w *Writer) Write(p []byte) (sent int, err error) {
 	for done := 0; done < len(p); {
 		next := min(done+batch, len(p))
-		w.format(p[done:next])
+		if w.bytewise {
+			w.spellAll(p[done:next])
+		} else {
+			w.format(p[done:next])
+		}
 		if done = next; w.filled < flushAt && done < len(p) {
 			continue
 		}
@@ -120,6 +133,27 @@ func (w *Writer) send(n int) error {
 	}
 	w.filled = copy(w.out, w.out[n:w.filled])
 	return err
+}
+
+// spellAll appends the spelling of each byte. It looks up four before it stores any, for
+// on some machines a load waits until the addresses of all earlier stores are known.
+func (w *Writer) spellAll(in []byte) {
+	out, o := w.out, w.filled
+	put := func(s spelling) {
+		binary.LittleEndian.PutUint32(out[o:o+4], s.text)
+		o += int(s.length)
+	}
+	for ; len(in) >= 4; in = in[4:] {
+		a, b, c, d := w.spellings[in[0]], w.spellings[in[1]], w.spellings[in[2]], w.spellings[in[3]]
+		put(a)
+		put(b)
+		put(c)
+		put(d)
+	}
+	for _, b := range in {
+		put(w.spellings[b])
+	}
+	w.filled = o
 }
 
 // format appends the form of in to the buffer.
@@ -157,7 +191,7 @@ func (w *Writer) format(in []byte) {
 
 		for end := min(i+2*word, len(in)); i < end && in[i] != '\n'; i++ {
 			s := &w.spellings[in[i]]
-			*(*[4]byte)(out[o : o+4]) = s.text
+			binary.LittleEndian.PutUint32(out[o:o+4], s.text)
 			o += int(s.length)
 			if in[i] == '\t' && i+1 < end && in[i+1] >= ' ' { // text tends to follow an indent
 				i++

@@ -90,7 +90,7 @@ func (g *matchGraph) at(pos int) []match { return g.matches[g.starts[pos]:g.star
 
 // appendCheapest appends the cheapest tokens for plain[from:to], found from the end backwards.
 func (g *matchGraph) appendCheapest(tokens []token, prices *priceList, from, to int) []token {
-	const stepBits = 9
+	const stepBits, longestChoice = 9, 16
 	g.costs[to] = 0
 	for pos := to - 1; pos >= from; pos-- {
 		costs := g.costs[pos : to+1]
@@ -100,6 +100,10 @@ func (g *matchGraph) appendCheapest(tokens []token, prices *priceList, from, to 
 		for _, m := range g.at(pos) {
 			distancePrice := prices.distance[m.symbol%rfc1951.FixedDistanceSymbols]
 			reachable := costs[:min(int(m.length)+1, len(costs), len(prices.length))]
+			// Of a long match, only nearly all is worth trying.
+			if len(reachable)-length > longestChoice {
+				length = len(reachable) - longestChoice
+			}
 			for ; length < len(reachable); length++ {
 				best = min(best, uint64(reachable[length]+prices.length[length]+distancePrice)<<stepBits|uint64(length))
 			}

@@ -1,7 +1,7 @@
 package deflate
 
 import (
-	"math/bits"
+	"math"
 	"sync"
 
 	"github.com/headstart/headstart/internal/rfc1951"
@@ -50,7 +50,7 @@ func (h *histogram) add(other *histogram) {
 	h.plain += other.plain
 }
 
-// Estimates are in fixed point, and never in floating point, whose rounding
+// Estimates are in fixed point, for the rounding of floating-point arithmetic
 // could make the output differ between machines.
 const (
 	fractionBits = 12
@@ -73,8 +73,10 @@ var log2Table = sync.OnceValue(func() *[1 << mantissaBits]uint16 {
 
 // log2 is 0 for 0.
 func log2(table *[1 << mantissaBits]uint16, n uint32) int {
-	whole := bits.Len32(n|1) - 1
-	return whole<<fractionBits + int(table[uint64(n)<<mantissaBits>>(whole&31)%(1<<mantissaBits)])
+	// A count converts exactly, and that is the cheapest way to its exponent and mantissa.
+	const floatMantissa, bias = 23, 127
+	f := math.Float32bits(float32(int32(max(n, 1))))
+	return (int(f>>floatMantissa)-bias)<<fractionBits + int(table[f>>(floatMantissa-mantissaBits)%(1<<mantissaBits)])
 }
 
 // entropy returns the bits that an ideal code needs for the sum of two tallies, and

@@ -13,13 +13,14 @@ import "math"
 // Positions count from the segment's start, so those of the window before it are negative
 // and all fit in 16 bits.
 type index struct {
-	data []byte
-	base int // of the segment in data
+	data    []byte
+	base    int // of the segment in data
+	entered int // positions from here on are not indexed
 
 	three, four, chain indexTable
 
 	last3, last4 [segment]int16
-	links        [2 * segment]int16 // links[segment+pos] is the place before pos in its chain
+	links        [2 * segment]int16 // the chains of the window and of the segment
 }
 
 type indexTable struct {
@@ -56,7 +57,7 @@ func (x *index) advance(with3 bool) {
 
 func (x *index) enter(from int, with3 bool) {
 	to := min(segment, len(x.data)-hashed+1-x.base)
-	if from >= to {
+	if x.entered = to; from >= to {
 		return
 	}
 	data := x.data[x.base+from:]
@@ -66,6 +67,9 @@ func (x *index) enter(from int, with3 bool) {
 	x.four.enter(x.last4[from:to], data, from)
 	x.chain.enter(x.links[segment+from:segment+to], data, from)
 }
+
+// before returns the place before pos in its chain.
+func (x *index) before(pos int) int { return int(x.links[segment+pos]) }
 
 func (t *indexTable) reset(hashBytes int) {
 	if t.live > 0 || t.factor == 0 {

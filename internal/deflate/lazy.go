@@ -10,6 +10,7 @@ import (
 type effort struct {
 	chainBytes int // that the places in one chain have in common: more reach further in few steps, fewer miss less
 	depth      int // links followed in one search
+	longDepth  int // the same where long matches cover nearly everything: chains are full there, and most links in vain
 	nice       int // a match this long ends the search; at least a vector
 	lookahead  int // further positions that may offer a better match
 	lazyBelow  int // a match this long is taken without looking ahead
@@ -29,6 +30,7 @@ type lazyParser struct {
 	effort
 	reach         reach
 	with3         bool
+	searchDepth   int
 	bytesPerToken int // in the last segment
 
 	// In data without matches, searching everywhere is slow and finds nothing. There a
@@ -55,11 +57,7 @@ func (z *lazyParser) parse(tokens []token, pos int) ([]token, int) {
 			return scouted, end
 		}
 	}
-	// Indexing costs the same for every byte, so the table for three bytes is left out
-	// where literals are cheap, or long matches cover nearly everything.
-	const leastUsefulReach, longMatches = 1024, 10
-	z.reach.set(literalCost(z.data[pos:min(pos+segment, len(z.data))]))
-	z.with3 = z.reach[rfc1951.MinMatch] >= leastUsefulReach && z.bytesPerToken < longMatches
+	z.adapt(z.data[pos:min(pos+segment, len(z.data))])
 	if !z.indexed {
 		z.index.start(z.data, base, z.chainBytes, z.with3)
 		z.indexed = true
@@ -71,6 +69,17 @@ func (z *lazyParser) parse(tokens []token, pos int) ([]token, int) {
 		z.scout.startHashing(z.data, end, fastMinMatch)
 	}
 	return parsed, end
+}
+
+// adapt fits the search to the next segment, from a sample of it and from the last one.
+func (z *lazyParser) adapt(next []byte) {
+	const leastUsefulReach, longMatches = 1024, 10
+	z.reach.set(literalCost(next))
+	// Indexing costs the same for every byte, so three bytes are indexed only where they may pay.
+	z.with3, z.searchDepth = z.reach[rfc1951.MinMatch] >= leastUsefulReach, z.depth
+	if z.bytesPerToken >= longMatches {
+		z.with3, z.searchDepth = false, z.longDepth
+	}
 }
 
 // isBarren relies on a token holding two bytes, unless it is a match.
@@ -121,12 +130,25 @@ func (z *lazyParser) search(pos int) (length, distance int) {
 			best, length = place, lengthAt(place)
 		}
 	}
-	place := int(z.links[segment+p])
-	for depth := z.depth; depth > 0 && place > p-segment && length < z.nice; depth-- {
+	depth := z.searchDepth
+	for place := z.before(p); depth > 0 && place > p-segment && length < vector; place, depth = z.before(place), depth-1 {
 		if n := lengthAt(place); n > length {
 			best, length = place, n
 		}
-		place = int(z.links[segment+place])
+	}
+	// A longer match must also share the bytes around the end of this one. Those are
+	// likely to be rare, or this one would have gone on, so their chain is the short way.
+	for improved := length >= vector; improved && length < z.nice; {
+		skip := length + 1 - z.chainBytes
+		if improved = false; p+skip >= z.entered {
+			break
+		}
+		outside := max(p-segment, -z.base-1) + skip
+		for place := z.before(p + skip); depth > 0 && place > outside && !improved; place, depth = z.before(place), depth-1 {
+			if n := lengthAt(place - skip); n > length {
+				best, length, improved = place-skip, n, true
+			}
+		}
 	}
 	return length, p - best
 }

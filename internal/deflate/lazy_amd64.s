@@ -5,8 +5,8 @@
 #include "tokens_amd64.h"
 
 // The twin of lazyParser.parseGo and search. While the best match is shorter than a
-// vector, each candidate is measured outright and kept by a conditional move. After that,
-// few can do better, and a look at the four bytes where they would have to rejects the rest.
+// vector, each candidate is measured outright and kept by a conditional move. After that
+// few can do better, and branches take over.
 
 #define PARSER  R8  // also its index, which comes first
 #define SEGMENT R9  // its first byte
@@ -62,7 +62,7 @@ again:                                                \
 	LEAQ (TOKENS)(TMP1*4), TOKENS
 
 // func parseLazyAVX2(z *lazyParser, room []token, pos, limit int) (n, end int)
-TEXT ·parseLazyAVX2(SB), NOSPLIT, $8-64
+TEXT ·parseLazyAVX2(SB), NOSPLIT, $24-64
 	MOVQ z+0(FP), PARSER
 	MOVQ room_base+8(FP), TOKENS
 	MOVQ pos+32(FP), POS
@@ -89,7 +89,7 @@ search:
 	TRY_PLACE
 
 chain:
-	MOVQ (lazyParser_effort+effort_depth)(PARSER), DEPTH
+	MOVQ lazyParser_searchDepth(PARSER), DEPTH
 	NEXT_PLACE(POS)
 	CMPQ PLACE, OUTSIDE
 	JLE  ended
@@ -171,49 +171,57 @@ emit:
 	ADDQ    $4, TOKENS
 	JMP     fresh
 
+#define LONGEST longest-16(SP)
+#define SKIP    skip-24(SP)
+
 long:
-	// BEST has matched a whole vector, and PLACE is the next to try. SEGMENT + POS takes the
-	// place of SEGMENT, and places count from POS, until the search is over.
+	// BEST has matched a whole vector. Until the search is over, SEGMENT is moved on by
+	// POS, and BEST counts from there.
 	ADDQ POS, SEGMENT
 	SUBQ POS, BEST
 	LEAQ (SEGMENT)(BEST*1), TMP1
 	EXTEND(SEGMENT, TMP1, LENGTH, TMP, extend, extended)
 
-longer:
-	CMPQ LENGTH, (lazyParser_effort+effort_nice)(PARSER)
-	JGE  longEnded
-
-	// TMP1 + a place is where that place must match TMP to be longer.
-	MOVL -3(SEGMENT)(LENGTH*1), TMP
-	LEAQ -3(SEGMENT)(LENGTH*1), TMP1
-	SUBQ POS, TMP1
+improved:
+	MOVQ    LENGTH, LONGEST
+	CMPQ    LENGTH, (lazyParser_effort+effort_nice)(PARSER)
+	JGE     longEnded
+	LEAQ    1(LENGTH), TMP
+	SUBQ    (lazyParser_effort+effort_chainBytes)(PARSER), TMP
+	LEAQ    (POS)(TMP*1), TMP1
+	CMPQ    TMP1, index_entered(PARSER)
+	JGE     longEnded
+	NEXT_PLACE(TMP1)
+	MOVQ    TMP1, SKIP // with POS in it: a place less SKIP counts as BEST does
+	MOVQ    index_base(PARSER), TMP1
+	NOTQ    TMP1
+	LEAQ    -const_segment(POS), OUTSIDE
+	CMPQ    OUTSIDE, TMP1
+	CMOVQLT TMP1, OUTSIDE
+	ADDQ    TMP, OUTSIDE
 
 longLink:
-	CMPQ PLACE, OUTSIDE
-	JLE  longEnded
-	DECL DEPTH
-	JS   longEnded
-	CMPL TMP, (TMP1)(PLACE*1)
-	JE   measure
+	CMPQ      PLACE, OUTSIDE
+	JLE       longEnded
+	DECL      DEPTH
+	JS        longEnded
+	LEAQ      (SEGMENT)(PLACE*1), TMP1
+	SUBQ      SKIP, TMP1
 	NEXT_PLACE(PLACE)
-	JMP  longLink
-
-measure:
-	VMOVQ   LENGTH, X5 // out of registers
-	MOVQ    PLACE, TMP1
-	SUBQ    POS, TMP1
-	ADDQ    SEGMENT, TMP1
-	XORL    LENGTH, LENGTH
+	VPCMPEQB  (TMP1), Y0, Y1
+	VPMOVMSKB Y1, TMP
+	INCL      TMP
+	JNZ       longLink
+	MOVL      $const_vector, LENGTH
 	EXTEND(SEGMENT, TMP1, LENGTH, TMP, extendOther, extendedOther)
-	SUBQ    SEGMENT, TMP1
-	VMOVQ   X5, TMP
-	CMPL    LENGTH, TMP
-	CMOVLLS TMP, LENGTH
-	CMOVQHI TMP1, BEST
-	NEXT_PLACE(PLACE)
-	JMP     longer
+	CMPQ      LENGTH, LONGEST
+	JLE       longLink
+	SUBQ      SEGMENT, TMP1
+	MOVQ      TMP1, BEST
+	JMP       improved
 
 longEnded:
+	MOVQ LONGEST, LENGTH
 	SUBQ POS, SEGMENT
 	NEGQ BEST
 	JMP  score

@@ -1,16 +1,19 @@
 package deflate
 
+// efforts describes levels 2 to 9. Each is chosen to be about as tight as gzip's of that
+// number, or tighter, on text, machine code, logs and sequencing reads.
 var efforts = [...]effort{
-	2: {chainBytes: 6, depth: 1, nice: 32},
-	3: {chainBytes: 6, depth: 3, nice: 64},
-	4: {chainBytes: 7, depth: 3, nice: 64, lookahead: 1, lazyBelow: 16},
-	5: {chainBytes: 7, depth: 6, nice: 128, lookahead: 1, lazyBelow: 32},
-	6: {chainBytes: 7, depth: 10, nice: 258, lookahead: 1, lazyBelow: 64},
-	7: {chainBytes: 6, depth: 24, nice: 258, lookahead: 1, lazyBelow: 258},
-	8: {chainBytes: 6, depth: 48, nice: 258, lookahead: 2, lazyBelow: 258},
-	9: {chainBytes: 6, depth: 160, nice: 258, lookahead: 2, lazyBelow: 258},
+	2: {chainBytes: 6, depth: 1, longDepth: 2, nice: 64},
+	3: {chainBytes: 6, depth: 3, longDepth: 4, nice: 128},
+	4: {chainBytes: 7, depth: 3, longDepth: 4, nice: 258, lookahead: 1, lazyBelow: 16},
+	5: {chainBytes: 7, depth: 6, longDepth: 5, nice: 258, lookahead: 1, lazyBelow: 32},
+	6: {chainBytes: 7, depth: 10, longDepth: 6, nice: 258, lookahead: 1, lazyBelow: 64},
+	7: {chainBytes: 6, depth: 24, longDepth: 12, nice: 258, lookahead: 1, lazyBelow: 258},
+	8: {chainBytes: 6, depth: 40, longDepth: 18, nice: 258, lookahead: 2, lazyBelow: 128},
+	9: {chainBytes: 6, depth: 80, longDepth: 28, nice: 258, lookahead: 2, lazyBelow: 128},
 }
 
+// Above lastScoutingLevel, no match is given up for speed on incompressible data.
 const lastScoutingLevel = 6
 
 func newNative(opts Options) Encoder {
@@ -24,7 +27,7 @@ func newNative(opts Options) Encoder {
 	}
 	z := &lazyParser{effort: efforts[opts.Level]}
 	if opts.Level > lastScoutingLevel {
-		return &native{parser: z, batch: 128 << 10, grain: 512}
+		return &native{parser: z, batch: 128 << 10, grain: 1024}
 	}
 	z.scout = new(fastParser)
 	return &native{parser: z, batch: 64 << 10, grain: 2048}

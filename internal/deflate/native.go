@@ -13,6 +13,9 @@ const segment = rfc1951.WindowSize
 // which store tokens before they know whether to keep them.
 const maxSegmentTokens = segment + vector
 
+// barrenGrain serves data without matches, where splitting would take most of the time.
+const barrenGrain = 16 << 10
+
 // A parser turns one piece after another into tokens.
 type parser interface {
 	start(data []byte, history int)
@@ -41,7 +44,11 @@ func (e *native) Encode(dst, data []byte, history int, last bool) []byte {
 		for e.tokens = e.tokens[:0]; pos < len(data) && len(e.tokens) < e.batch; {
 			e.tokens, pos = e.parser.parse(slices.Grow(e.tokens, maxSegmentTokens), pos)
 		}
-		w.writeBlocks(e.splitter.split(e.tokens, e.grain), e.tokens, data[start:], last)
+		grain := e.grain
+		if isBarren(len(e.tokens), pos-start) {
+			grain = barrenGrain
+		}
+		w.writeBlocks(e.splitter.split(e.tokens, grain), e.tokens, data[start:], last)
 	}
 	return w.endPiece(last)
 }

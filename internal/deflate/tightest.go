@@ -13,7 +13,7 @@ type round struct {
 	ideal, exact int
 }
 
-var rounds = []round{{2, 0}, {2, 1}}
+var rounds = []round{{2, 0}, {1, 1}}
 
 type tightest struct {
 	tree     matchTree
