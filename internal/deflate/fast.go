@@ -51,8 +51,10 @@ func (f *fastParser) start(data []byte, history int) {
 func (f *fastParser) startHashing(data []byte, start, hashBytes int) {
 	f.data, f.misses, f.factor = data, 0, hashFactor(hashBytes)
 	clear(f.table[:])
-	for pos := max(start-rfc1951.WindowSize, 0); pos < min(start, len(data)-hashed); pos += 2 {
-		*f.slot(pos) = uint16(pos)
+	// Every other position of the window will do. Four slots are found before any is set.
+	for pos := max(start-rfc1951.WindowSize, 0); pos+8 <= min(start, len(data)-hashed); pos += 8 {
+		a, b, c, d := f.slot(pos), f.slot(pos+2), f.slot(pos+4), f.slot(pos+6)
+		*a, *b, *c, *d = uint16(pos), uint16(pos+2), uint16(pos+4), uint16(pos+6)
 	}
 }
 

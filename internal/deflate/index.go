@@ -1,6 +1,9 @@
 package deflate
 
-import "math"
+import (
+	"math"
+	"math/bits"
+)
 
 // An index says, for every position of a segment, where its first bytes were last seen.
 // It is built in passes without a branch before the segment is parsed, which costs far
@@ -25,7 +28,8 @@ type index struct {
 
 type indexTable struct {
 	factor uint64
-	live   int // for how many more segments any head may be in the window
+	shift  uint // of the product, which leaves the hash
+	live   int  // for how many more segments any head may be in the window
 	heads  [1 << indexHashBits]int16
 }
 
@@ -37,9 +41,9 @@ const (
 // start indexes the window before base, as if that had been the last segment.
 func (x *index) start(data []byte, base, chainBytes int, with3 bool) {
 	x.data, x.base = data, base-segment
-	x.three.reset(3)
-	x.four.reset(4)
-	x.chain.reset(chainBytes)
+	x.three.reset(3, len(data))
+	x.four.reset(4, len(data))
+	x.chain.reset(chainBytes, len(data))
 	x.enter(max(-x.base, 0), with3)
 }
 
@@ -71,11 +75,11 @@ func (x *index) enter(from int, with3 bool) {
 // before returns the place before pos in its chain.
 func (x *index) before(pos int) int { return int(x.links[segment+pos]) }
 
-func (t *indexTable) reset(hashBytes int) {
-	if t.live > 0 || t.factor == 0 {
-		fillNowhere(t.heads[:])
-	}
+// reset uses only part of the table for little data, which it would take longer to clear than to compress.
+func (t *indexTable) reset(hashBytes, dataLen int) {
 	t.factor, t.live = hashFactor(hashBytes), 0
+	t.shift = uint(64 - min(bits.Len(uint(dataLen))+2, indexHashBits))
+	fillNowhere(t.heads[:1<<(64-t.shift)])
 }
 
 func (t *indexTable) slide() {
@@ -95,7 +99,7 @@ func (t *indexTable) enter(record []int16, data []byte, first int) {
 
 func (t *indexTable) enterGo(record []int16, data []byte, first int) {
 	for i := range record {
-		head := &t.heads[load64(data, i)*t.factor>>(64-indexHashBits)]
+		head := &t.heads[load64(data, i)*t.factor>>(t.shift&63)]
 		record[i], *head = *head, int16(first+i)
 	}
 }

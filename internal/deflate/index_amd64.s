@@ -9,11 +9,12 @@
 #define POS    CX
 #define FACTOR BX
 #define END    AX
+#define SHIFT  BP
 
 #define HASH(i, hash) \
 	MOVQ  i(DATA), hash \
 	IMULQ FACTOR, hash  \
-	SHRQ  $(64-const_indexHashBits), hash
+	SHRXQ SHIFT, hash, hash
 
 // SWAP makes POS the head for a hash, and gathers the old head in a vector: stores set
 // the pace here, and this saves nearly half of them.
@@ -25,8 +26,9 @@
 // The twin of indexTable.enterGo.
 //
 // func enterBMI2(t *indexTable, record []int16, data *byte, first int)
-TEXT ·enterBMI2(SB), NOSPLIT, $0-48
+TEXT ·enterBMI2(SB), NOSPLIT, $8-48
 	MOVQ t+0(FP), HEADS
+	MOVQ indexTable_shift(HEADS), SHIFT
 	MOVQ indexTable_factor(HEADS), FACTOR
 	ADDQ $indexTable_heads, HEADS
 	MOVQ record_base+8(FP), RECORD

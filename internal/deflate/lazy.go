@@ -9,9 +9,9 @@ import (
 // An effort is how hard the lazy parser looks.
 type effort struct {
 	chainBytes int // that the places in one chain have in common: more reach further in few steps, fewer miss less
-	depth      int // links followed in one search
-	longDepth  int // the same where long matches cover nearly everything: chains are full there, and most links in vain
-	nice       int // a match this long ends the search; at least a vector
+	depth      int // links followed in the position's own chain
+	endDepth   int // and then in the chains at the end of the best match so far
+	nice       int // a match this long ends the search
 	lookahead  int // further positions that may offer a better match
 	lazyBelow  int // a match this long is taken without looking ahead
 }
@@ -30,7 +30,6 @@ type lazyParser struct {
 	effort
 	reach         reach
 	with3         bool
-	searchDepth   int
 	bytesPerToken int // in the last segment
 
 	// In data without matches, searching everywhere is slow and finds nothing. There a
@@ -73,13 +72,11 @@ func (z *lazyParser) parse(tokens []token, pos int) ([]token, int) {
 
 // adapt fits the search to the next segment, from a sample of it and from the last one.
 func (z *lazyParser) adapt(next []byte) {
-	const leastUsefulReach, longMatches = 1024, 10
 	z.reach.set(literalCost(next))
-	// Indexing costs the same for every byte, so three bytes are indexed only where they may pay.
-	z.with3, z.searchDepth = z.reach[rfc1951.MinMatch] >= leastUsefulReach, z.depth
-	if z.bytesPerToken >= longMatches {
-		z.with3, z.searchDepth = false, z.longDepth
-	}
+	// Indexing costs the same for every byte, so three bytes are not indexed where literals
+	// are cheap, or long matches cover nearly everything.
+	const leastUsefulReach, longMatches = 1024, 10
+	z.with3 = z.reach[rfc1951.MinMatch] >= leastUsefulReach && z.bytesPerToken < longMatches
 }
 
 // isBarren relies on a token holding two bytes, unless it is a match.
@@ -130,15 +127,14 @@ func (z *lazyParser) search(pos int) (length, distance int) {
 			best, length = place, lengthAt(place)
 		}
 	}
-	depth := z.searchDepth
-	for place := z.before(p); depth > 0 && place > p-segment && length < vector; place, depth = z.before(place), depth-1 {
+	for place, depth := z.before(p), z.depth; depth > 0 && place > p-segment && length < vector; place, depth = z.before(place), depth-1 {
 		if n := lengthAt(place); n > length {
 			best, length = place, n
 		}
 	}
 	// A longer match must also share the bytes around the end of this one. Those are
 	// likely to be rare, or this one would have gone on, so their chain is the short way.
-	for improved := length >= vector; improved && length < z.nice; {
+	for depth, improved := z.endDepth, length >= z.chainBytes; improved && length < z.nice; {
 		skip := length + 1 - z.chainBytes
 		if improved = false; p+skip >= z.entered {
 			break

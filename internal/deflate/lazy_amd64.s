@@ -4,9 +4,9 @@
 #include "textflag.h"
 #include "tokens_amd64.h"
 
-// The twin of lazyParser.parseGo and search. While the best match is shorter than a
-// vector, each candidate is measured outright and kept by a conditional move. After that
-// few can do better, and branches take over.
+// The twin of lazyParser.parseGo and search. In the position's own chain, each candidate is
+// measured outright and kept by a conditional move. In the chains at a match's end few
+// can do better, and branches take over.
 
 #define PARSER  R8  // also its index, which comes first
 #define SEGMENT R9  // its first byte
@@ -89,12 +89,12 @@ search:
 	TRY_PLACE
 
 chain:
-	MOVQ lazyParser_searchDepth(PARSER), DEPTH
+	MOVQ (lazyParser_effort+effort_depth)(PARSER), DEPTH
 	NEXT_PLACE(POS)
 	CMPQ PLACE, OUTSIDE
 	JLE  ended
 	CMPL LENGTH, $const_vector
-	JE   long
+	JE   ended
 
 link:
 	TRY_PLACE
@@ -102,15 +102,17 @@ link:
 	DECL DEPTH
 	JZ   ended
 	CMPL TMP, $const_vector
-	JE   long
+	JE   ended
 	CMPQ PLACE, OUTSIDE
 	JGT  link
 
 ended:
-	CMPL LENGTH, $const_vector
-	JE   long
+	CMPQ LENGTH, (lazyParser_effort+effort_chainBytes)(PARSER)
+	JGE  long
 	NEGQ BEST
 	ADDQ POS, BEST // now the distance
+
+reach:
 	CMPL BEST, lazyParser_reach(PARSER)(LENGTH*4)
 	JA   unusable
 
@@ -175,10 +177,12 @@ emit:
 #define SKIP    skip-24(SP)
 
 long:
-	// BEST has matched a whole vector. Until the search is over, SEGMENT is moved on by
-	// POS, and BEST counts from there.
+	// Until the search is over, SEGMENT is moved on by POS, and BEST counts from there.
+	MOVQ (lazyParser_effort+effort_endDepth)(PARSER), DEPTH
 	ADDQ POS, SEGMENT
 	SUBQ POS, BEST
+	CMPL LENGTH, $const_vector
+	JB   improved
 	LEAQ (SEGMENT)(BEST*1), TMP1
 	EXTEND(SEGMENT, TMP1, LENGTH, TMP, extend, extended)
 
@@ -208,12 +212,12 @@ longLink:
 	LEAQ      (SEGMENT)(PLACE*1), TMP1
 	SUBQ      SKIP, TMP1
 	NEXT_PLACE(PLACE)
-	VPCMPEQB  (TMP1), Y0, Y1
-	VPMOVMSKB Y1, TMP
-	INCL      TMP
-	JNZ       longLink
-	MOVL      $const_vector, LENGTH
+	PREFIX_LENGTH((TMP1), Y0, Y1, LENGTH)
+	CMPL      LENGTH, $const_vector
+	JB        measured
 	EXTEND(SEGMENT, TMP1, LENGTH, TMP, extendOther, extendedOther)
+
+measured:
 	CMPQ      LENGTH, LONGEST
 	JLE       longLink
 	SUBQ      SEGMENT, TMP1
@@ -224,4 +228,6 @@ longEnded:
 	MOVQ LONGEST, LENGTH
 	SUBQ POS, SEGMENT
 	NEGQ BEST
+	CMPL LENGTH, $const_vector
+	JB   reach
 	JMP  score

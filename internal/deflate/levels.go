@@ -3,14 +3,14 @@ package deflate
 // efforts describes levels 2 to 9. Each is chosen to be about as tight as gzip's of that
 // number, or tighter, on text, machine code, logs and sequencing reads.
 var efforts = [...]effort{
-	2: {chainBytes: 6, depth: 1, longDepth: 2, nice: 64},
-	3: {chainBytes: 6, depth: 3, longDepth: 4, nice: 128},
-	4: {chainBytes: 7, depth: 3, longDepth: 4, nice: 258, lookahead: 1, lazyBelow: 16},
-	5: {chainBytes: 7, depth: 6, longDepth: 5, nice: 258, lookahead: 1, lazyBelow: 32},
-	6: {chainBytes: 7, depth: 10, longDepth: 6, nice: 258, lookahead: 1, lazyBelow: 64},
-	7: {chainBytes: 6, depth: 24, longDepth: 12, nice: 258, lookahead: 1, lazyBelow: 258},
-	8: {chainBytes: 6, depth: 40, longDepth: 18, nice: 258, lookahead: 2, lazyBelow: 128},
-	9: {chainBytes: 6, depth: 80, longDepth: 28, nice: 258, lookahead: 2, lazyBelow: 128},
+	2: {chainBytes: 6, depth: 1, endDepth: 1, nice: 16},
+	3: {chainBytes: 6, depth: 1, endDepth: 3, nice: 64},
+	4: {chainBytes: 7, depth: 1, endDepth: 3, nice: 64, lookahead: 1, lazyBelow: 16},
+	5: {chainBytes: 7, depth: 2, endDepth: 4, nice: 128, lookahead: 1, lazyBelow: 24},
+	6: {chainBytes: 7, depth: 3, endDepth: 6, nice: 258, lookahead: 1, lazyBelow: 32},
+	7: {chainBytes: 6, depth: 8, endDepth: 12, nice: 258, lookahead: 1, lazyBelow: 64},
+	8: {chainBytes: 6, depth: 12, endDepth: 16, nice: 258, lookahead: 2, lazyBelow: 64},
+	9: {chainBytes: 6, depth: 24, endDepth: 28, nice: 258, lookahead: 2, lazyBelow: 64},
 }
 
 // Above lastScoutingLevel, no match is given up for speed on incompressible data.
