@@ -4,13 +4,13 @@ package deflate
 // number, or tighter, on text, machine code, logs and sequencing reads.
 var efforts = [...]effort{
 	2: {chainBytes: 6, depth: 1, endDepth: 1, nice: 16},
-	3: {chainBytes: 6, depth: 1, endDepth: 3, nice: 64},
-	4: {chainBytes: 7, depth: 1, endDepth: 3, nice: 64, lookahead: 1, lazyBelow: 16},
-	5: {chainBytes: 7, depth: 2, endDepth: 4, nice: 128, lookahead: 1, lazyBelow: 24},
-	6: {chainBytes: 7, depth: 3, endDepth: 6, nice: 258, lookahead: 1, lazyBelow: 32},
-	7: {chainBytes: 6, depth: 8, endDepth: 12, nice: 258, lookahead: 1, lazyBelow: 64},
-	8: {chainBytes: 6, depth: 12, endDepth: 16, nice: 258, lookahead: 2, lazyBelow: 64},
-	9: {chainBytes: 6, depth: 24, endDepth: 28, nice: 258, lookahead: 2, lazyBelow: 64},
+	3: {chainBytes: 6, depth: 1, endDepth: 3, nice: 32},
+	4: {chainBytes: 7, depth: 1, endDepth: 3, nice: 32, lookahead: 1, lazyBelow: 16},
+	5: {chainBytes: 7, depth: 2, endDepth: 4, nice: 48, lookahead: 1, lazyBelow: 24},
+	6: {chainBytes: 7, depth: 3, endDepth: 6, nice: 56, lookahead: 1, lazyBelow: 32},
+	7: {chainBytes: 6, depth: 8, endDepth: 12, nice: 128, lookahead: 1, lazyBelow: 40},
+	8: {chainBytes: 6, depth: 10, endDepth: 16, nice: 258, lookahead: 2, lazyBelow: 40},
+	9: {chainBytes: 6, depth: 16, endDepth: 24, nice: 258, lookahead: 2, lazyBelow: 44},
 }
 
 // Above lastScoutingLevel, no match is given up for speed on incompressible data.
