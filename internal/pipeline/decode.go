@@ -22,11 +22,11 @@ const (
 
 // A Decoder is a buffered reader of compressed input, from which a container
 // reads its framing and has the deflate streams between decoded. It serves one
-// goroutine at a time, and none of its own outlives a call.
+// goroutine at a time. After a call, one read of the source may still be under way.
 //
-// The calling goroutine reads and inflates into chunks. Given a second thread,
-// a stream that outgrows its first chunks gets a goroutine that sums and writes
-// them. At a marker, decoding goes parallel as jobs.go describes.
+// The calling goroutine inflates into chunks. Given a second thread, a stream
+// that outgrows its first chunks has them summed and written by one goroutine, and
+// its input read by another. At a marker, decoding goes parallel as jobs.go describes.
 type Decoder struct {
 	input
 	*decoderMemory
@@ -122,6 +122,9 @@ func (r *serialRun) decode(ctx context.Context) error {
 			// The read may wait long, and what is decoded should not.
 			if err = r.flush(); err == nil {
 				err = r.more()
+			}
+			if r.writer != nil {
+				r.readAhead()
 			}
 			if err == io.EOF {
 				err = io.ErrUnexpectedEOF

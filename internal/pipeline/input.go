@@ -9,6 +9,7 @@ import (
 const (
 	firstRead = 16 << 10
 	fullRead  = 256 << 10
+	aheadRead = 512 << 10 // worth waking a thread for
 )
 
 // An input is a buffered reader that can take back any amount.
@@ -19,6 +20,43 @@ type input struct {
 	next     int
 	offset   int64
 	readSize int
+
+	spare   []byte
+	reading chan readResult // not nil while a goroutine reads into spare[headroom:]
+}
+
+type readResult struct {
+	n   int
+	err error
+}
+
+// headroom takes the unread rest of the last buffer: in serial decoding, less than a block header.
+const headroom = 1 << 10
+
+// readAhead has another goroutine make the next read.
+func (in *input) readAhead() {
+	if in.reading != nil || in.err != nil {
+		return
+	}
+	in.spare = slices.Grow(in.spare[:0], headroom+aheadRead)[:headroom+aheadRead]
+	in.reading = make(chan readResult, 1)
+	go func(src io.Reader, p []byte, result chan<- readResult) {
+		n, err := readSome(src, p)
+		result <- readResult{n, err}
+	}(in.src, in.spare[headroom:], in.reading)
+}
+
+func (in *input) takeReadAhead() (n int) {
+	result, rest := <-in.reading, in.unread()
+	in.reading, in.err = nil, result.err
+	if len(rest) > headroom {
+		in.buf = append(in.buf, in.spare[headroom:][:result.n]...)
+		return result.n
+	}
+	in.next = headroom - len(rest)
+	copy(in.spare[in.next:], rest)
+	in.buf, in.spare = in.spare[:headroom+result.n], in.buf
+	return result.n
 }
 
 func (in *input) unread() []byte { return in.buf[in.next:] }
@@ -33,21 +71,28 @@ func (in *input) more() error {
 	if in.err != nil {
 		return in.err
 	}
+	read := in.read
+	if in.reading != nil {
+		read = in.takeReadAhead
+	}
+	if read() == 0 {
+		return in.err
+	}
+	return nil
+}
+
+func (in *input) read() (n int) {
 	in.readSize = max(in.readSize, firstRead)
 	if in.next > 0 && in.next >= len(in.unread()) {
 		in.buf, in.next = append(in.buf[:0], in.unread()...), 0
 	}
 	in.buf = slices.Grow(in.buf, in.readSize)
-	var n int
 	n, in.err = readSome(in.src, in.buf[len(in.buf):][:in.readSize])
 	in.buf = in.buf[:len(in.buf)+n]
 	if n == in.readSize {
 		in.readSize = min(2*in.readSize, fullRead)
 	}
-	if n == 0 {
-		return in.err
-	}
-	return nil
+	return n
 }
 
 // takeBack puts the bytes that were consumed last in front of the unread ones.
