@@ -38,11 +38,14 @@ type native struct {
 func (e *native) Encode(dst, data []byte, history int, last bool) []byte {
 	w := &e.writer
 	w.bitWriter = newBitWriter(dst, len(data)-history)
+	if e.tokens == nil { // make, unlike growing, leaves fresh pages untouched until they are used
+		e.tokens = make([]token, 0, e.batch+maxSegmentTokens)
+	}
 	e.parser.start(data, history)
 	for pos, more := history, last || history < len(data); more; more = pos < len(data) {
 		start := pos
 		for e.tokens = e.tokens[:0]; pos < len(data) && len(e.tokens) < e.batch; {
-			e.tokens, pos = e.parser.parse(slices.Grow(e.tokens, maxSegmentTokens), pos)
+			e.tokens, pos = e.parser.parse(e.tokens, pos)
 		}
 		grain := e.grain
 		if isBarren(len(e.tokens), pos-start) {
