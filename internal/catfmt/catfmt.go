@@ -135,16 +135,29 @@ func (w *Writer) send(n int) error {
 	return err
 }
 
-// spellAll appends the spelling of each byte. It looks up four before it stores any, for
-// on some machines a load waits until the addresses of all earlier stores are known.
+// spellAll appends the spelling of each byte of a batch. It looks up four before it stores
+// any, for on some machines a load waits until the addresses of all earlier stores are known.
 func (w *Writer) spellAll(in []byte) {
-	out, o := w.out, w.filled
+	const room = 4 * batch // a power of two, so that no index needs a check
+	out, o := (*[room + word]byte)(w.out[w.filled:]), uint32(0)
 	put := func(s spelling) {
-		binary.LittleEndian.PutUint32(out[o:o+4], s.text)
-		o += int(s.length)
+		binary.LittleEndian.PutUint32(out[o%room:], s.text)
+		o += s.length
 	}
-	for ; len(in) >= 4; in = in[4:] {
+	// Unless tabs or ends are shown, text needs no spelling at all.
+	skips := !w.opts.ShowTabs && !w.opts.ShowEnds
+	for ; len(in) >= word; in = in[word:] {
+		if x := binary.LittleEndian.Uint64(in); skips && isText(x) {
+			binary.LittleEndian.PutUint64(out[o%room:], x)
+			o += word
+			continue
+		}
 		a, b, c, d := w.spellings[in[0]], w.spellings[in[1]], w.spellings[in[2]], w.spellings[in[3]]
+		put(a)
+		put(b)
+		put(c)
+		put(d)
+		a, b, c, d = w.spellings[in[4]], w.spellings[in[5]], w.spellings[in[6]], w.spellings[in[7]]
 		put(a)
 		put(b)
 		put(c)
@@ -153,7 +166,14 @@ func (w *Writer) spellAll(in []byte) {
 	for _, b := range in {
 		put(w.spellings[b])
 	}
-	w.filled = o
+	w.filled += int(o)
+}
+
+// isText reports whether each byte of x is printable ASCII, a tab or a newline.
+func isText(x uint64) bool {
+	// Sets a byte's high bit if it is at least n. Only bytes that fail anyway can carry.
+	atLeast := func(n uint64) uint64 { return x + (0x80-n)*ones }
+	return (atLeast(' ')|atLeast('\t')&^atLeast('\n'+1))&^(atLeast(0x7f)|x)&highs == highs
 }
 
 // format appends the form of in to the buffer.
