@@ -16,6 +16,11 @@ linters:
     nolintlint:
       require-explanation: true
       require-specific: true
+  exclusions:
+    rules:
+      # A reader ends with io.EOF itself. Taking a wrapped one for the end would hide a failure.
+      - linters: [errorlint]
+        source: "[!=]= io\\.EOF"
 issues:
   max-issues-per-linter: 0
   max-same-issues: 0
