@@ -1,0 +1,5 @@
+package container
+
+import "github.com/headstart/headstart/internal/testenv"
+
+func init() { testenv.SeedProperties() }
