@@ -10,7 +10,10 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/headstart/headstart/internal/policy"
+	"github.com/headstart/headstart/internal/testenv"
 )
+
+func init() { testenv.SeedProperties() }
 
 // Bytes must match a map of the files' contents, and the statistics a bare
 // policy that is told of each block at once, with no logs or runs in between.

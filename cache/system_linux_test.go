@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime"
 	"syscall"
 	"testing"
 
@@ -48,10 +49,24 @@ func TestRootedAtTheTop(t *testing.T) {
 	wantPools(t, c, 1, 0)
 }
 
-func TestWithdrawnPermissionIsSeen(t *testing.T) {
-	if os.Geteuid() == 0 {
-		t.Skip("root may read anything")
+// leaveRoot makes the test's goroutine use files as an ordinary user, since root
+// may read anything.
+func leaveRoot(t *testing.T) {
+	t.Helper()
+	if os.Geteuid() != 0 {
+		return
 	}
+	const nobody = 65534
+	runtime.LockOSThread() // the file system user belongs to the thread
+	t.Cleanup(func() {
+		check(t, syscall.Setfsuid(0))
+		runtime.UnlockOSThread()
+	})
+	check(t, syscall.Setfsuid(nobody))
+}
+
+func TestWithdrawnPermissionIsSeen(t *testing.T) {
+	leaveRoot(t)
 	c, _ := oneFile(t, 8, []byte("x"))
 	wantContents(t, c, "f", []byte("x"))
 	check(t, os.Chmod(filepath.Join(c.source.dir, "f"), 0))

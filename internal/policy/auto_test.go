@@ -4,7 +4,11 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/headstart/headstart/internal/testenv"
 )
+
+func init() { testenv.SeedProperties() }
 
 // The files of these tests.
 const (
