@@ -16,8 +16,11 @@ import (
 	"github.com/headstart/headstart/bench/trial"
 	"github.com/headstart/headstart/internal/policy"
 	"github.com/headstart/headstart/internal/replay"
+	"github.com/headstart/headstart/internal/testenv"
 	"github.com/headstart/headstart/internal/trace"
 )
+
+func init() { testenv.SeedProperties() }
 
 func must[T any](v T, err error) T {
 	if err != nil {

@@ -12,7 +12,10 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/headstart/headstart/internal/corpus"
+	"github.com/headstart/headstart/internal/testenv"
 )
+
+func init() { testenv.SeedProperties() }
 
 const (
 	ms  = time.Millisecond

@@ -12,7 +12,11 @@ import (
 	"time"
 
 	"pgregory.net/rapid"
+
+	"github.com/headstart/headstart/internal/testenv"
 )
+
+func init() { testenv.SeedProperties() }
 
 const awkwardName = "=1+1,\"<script>\x1b[2J\n.txt"
 

@@ -11,8 +11,11 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/headstart/headstart/internal/policy"
+	"github.com/headstart/headstart/internal/testenv"
 	"github.com/headstart/headstart/internal/trace"
 )
+
+func init() { testenv.SeedProperties() }
 
 func traceOf(size int64, paths ...string) *trace.Trace {
 	t := new(trace.Trace)

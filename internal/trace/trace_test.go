@@ -19,8 +19,11 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/headstart/headstart/internal/container"
+	"github.com/headstart/headstart/internal/testenv"
 	"github.com/headstart/headstart/internal/textfile"
 )
+
+func init() { testenv.SeedProperties() }
 
 const clean = "a/café.h\t10\nb c\t0\na/café.h\t12\n"
 
