@@ -6,6 +6,7 @@ import (
 	"errors"
 	"os"
 	"os/signal"
+	"runtime/debug"
 	"strings"
 	"syscall"
 	"time"
@@ -21,6 +22,9 @@ import (
 // traceDelay is the longest that a line waits to reach the trace's file.
 const traceDelay = time.Second
 
+// gcPercent keeps garbage from doubling a heap of buffers, which cost little to collect.
+const gcPercent = 25
+
 func defineMount(set *cmdline.FlagSet) func([]string) error {
 	shared := new(bool)
 	set.Bool(shared, "allow-other", "", "admit other users to what they may read in SOURCE")
@@ -32,6 +36,7 @@ func defineMount(set *cmdline.FlagSet) func([]string) error {
 		if cacheFlags.Refused() {
 			return errors.New("--cache-size: a mount needs a cache, such as 256M")
 		}
+		debug.SetGCPercent(gcPercent)
 		c, err := cacheFlags.Open(operands[0])
 		if err != nil {
 			return err

@@ -22,7 +22,7 @@ const (
 
 	// Together these bound the memory for reading ahead: an automatic limit is an
 	// eighth of streamMemory. Readers beyond maxStreams wait their turn unaided.
-	streamMemory = 64 << 20
+	streamMemory = 48 << 20
 	maxStreams   = 16
 )
 
