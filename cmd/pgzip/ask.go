@@ -6,6 +6,7 @@ import (
 	"os/signal"
 
 	"github.com/headstart/headstart/internal/message"
+	"github.com/headstart/headstart/internal/progress"
 )
 
 // canAsk reports whether someone is there to answer. A shell without job control
@@ -21,6 +22,9 @@ func (r *reporter) confirm(name string) bool {
 		if _, err := os.Stdin.Read(next); err != nil {
 			break
 		}
+	}
+	if bar, ok := r.stderr.(*progress.Bar); ok {
+		bar.Resume()
 	}
 	return len(answer) > 0 && (answer[0] == 'y' || answer[0] == 'Y')
 }

@@ -131,6 +131,14 @@ func (b *Bar) Write(p []byte) (int, error) {
 	return b.out.Write(p)
 }
 
+// Resume lets the bar return after a prompt, whose line the terminal has ended by
+// echoing the answer.
+func (b *Bar) Resume() {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.midLine = false
+}
+
 // Stop ends the bar. One that was asked for leaves a line with the mean rate.
 func (b *Bar) Stop() {
 	sample := b.sample()

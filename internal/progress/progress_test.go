@@ -44,6 +44,11 @@ func TestAutomaticBar(t *testing.T) {
 		if got := shown(time.Second); got != eraseLine+"overwrite? " {
 			t.Errorf("prompt: %q", got)
 		}
+		b.Resume()
+		if got := shown(time.Second); !strings.Contains(got, "50%") {
+			t.Errorf("after the answer: %q", got)
+		}
+		fmt.Fprint(b, "half a message")
 		fmt.Fprintln(b)
 		shown(time.Second)
 		b.Stop()
