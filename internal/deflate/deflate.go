@@ -15,7 +15,7 @@ package deflate
 type Engine int
 
 const (
-	// Auto takes the best engine for the level on this kind of CPU.
+	// Auto is our own kernels, which even without assembly are tighter than the library at about its speed.
 	Auto Engine = iota
 	// Portable is klauspost/compress, whatever the CPU.
 	Portable

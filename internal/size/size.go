@@ -94,7 +94,7 @@ func Format(n int64) string {
 	return number + " " + prefixes[power:power+1] + "iB"
 }
 
-// Value is a size that serves as a pflag.Value.
+// Value is a size that a flag can set.
 type Value int64
 
 // Set parses text as [Parse] does.
@@ -115,6 +115,3 @@ func (v Value) String() string {
 	}
 	return strconv.FormatInt(int64(v), 10) + unit
 }
-
-// Type names the value in usage text.
-func (Value) Type() string { return "SIZE" }
