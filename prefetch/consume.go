@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"io"
 	"time"
+
+	"github.com/headstart/headstart/internal/strictio"
 )
 
 // peek returns bytes from the consumer's position, or an error, and never both.
@@ -78,7 +80,7 @@ func (r *Reader) readDirectly(p []byte) (n int) {
 			_, err = r.src.seeker.Seek(pos, io.SeekStart)
 		}
 		if err == nil {
-			n, err = readSome(r.src.reader, p)
+			n, err = strictio.Read(r.src.reader, p)
 			readerAt = pos + int64(n)
 		}
 	}

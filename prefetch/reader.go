@@ -10,6 +10,8 @@ import (
 	"os"
 	"slices"
 	"time"
+
+	"github.com/headstart/headstart/internal/strictio"
 )
 
 // A Reader reads one source in order, while a prefetcher runs ahead.
@@ -41,7 +43,7 @@ type Reader struct {
 	err       error // what the consumer was last told by the source
 	closed    bool
 	reading   bool      // the consumer is in src.reader.Read
-	lastRead  time.Time // zero before the first, and after a Seek
+	lastRead  time.Time // zero before the first
 	stats     Stats
 }
 
@@ -157,10 +159,7 @@ func (r *Reader) WriteTo(w io.Writer) (written int64, err error) {
 			}
 			return written, err
 		}
-		n, err := w.Write(data)
-		if err == nil && n < len(data) {
-			err = io.ErrShortWrite
-		}
+		n, err := strictio.Write(w, data)
 		if !lent && n < len(data) {
 			r.giveBack(data, n)
 		}

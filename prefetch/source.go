@@ -147,16 +147,6 @@ func (s *source) setDeadline(t time.Time) bool {
 	return ok && d.SetReadDeadline(t) == nil
 }
 
-// readSome is Read for a reader that may return nothing at all.
-func readSome(r io.Reader, p []byte) (int, error) {
-	for range 100 {
-		if n, err := r.Read(p); n > 0 || err != nil {
-			return n, err
-		}
-	}
-	return 0, io.ErrNoProgress
-}
-
 // readAt is ReadAt for a source that may return short without a reason.
 func readAt(at io.ReaderAt, p []byte, off int64) (filled int, err error) {
 	for filled < len(p) && err == nil {

@@ -1,5 +1,7 @@
 package prefetch
 
+import "github.com/headstart/headstart/internal/strictio"
+
 // The methods in this file run under the group's mutex, except where they say not.
 
 // A fetch is one read ahead.
@@ -98,7 +100,7 @@ func (r *Reader) fetch(f fetch) (filled int, err error) {
 // in coming. It runs without the mutex.
 func (r *Reader) fillFromStream(b *block) (filled int, err error) {
 	for {
-		n, err := readSome(r.src.reader, b.buf[filled:])
+		n, err := strictio.Read(r.src.reader, b.buf[filled:])
 		if filled += n; filled == len(b.buf) || err != nil {
 			return filled, err
 		}

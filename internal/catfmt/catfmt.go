@@ -11,6 +11,8 @@ import (
 	"encoding/binary"
 	"io"
 	"math/bits"
+
+	"github.com/headstart/headstart/internal/strictio"
 )
 
 // Options selects the formatting. The zero value changes nothing.
@@ -124,13 +126,7 @@ func (w *Writer) Write(p []byte) (sent int, err error) {
 func (w *Writer) Flush() error { return w.send(w.filled) }
 
 func (w *Writer) send(n int) error {
-	if n == 0 {
-		return nil
-	}
-	written, err := w.dst.Write(w.out[:n])
-	if err == nil && written < n {
-		err = io.ErrShortWrite
-	}
+	_, err := strictio.Write(w.dst, w.out[:n])
 	w.filled = copy(w.out, w.out[n:w.filled])
 	return err
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/headstart/headstart/internal/deflate"
 	"github.com/headstart/headstart/internal/procs"
 	"github.com/headstart/headstart/internal/rfc1951"
+	"github.com/headstart/headstart/internal/strictio"
 )
 
 // defaultPieceSize weighs the cost of indexing each piece's history again
@@ -173,7 +174,7 @@ func (s *stream) write(p *piece, discard bool) error {
 	if discard {
 		return nil
 	}
-	if err := writeAll(s.dst, p.packed); err != nil {
+	if _, err := strictio.Write(s.dst, p.packed); err != nil {
 		return err
 	}
 	plain := len(p.data) - p.history

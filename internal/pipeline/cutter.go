@@ -7,6 +7,7 @@ import (
 
 	"github.com/headstart/headstart/internal/deflate"
 	"github.com/headstart/headstart/internal/rfc1951"
+	"github.com/headstart/headstart/internal/strictio"
 )
 
 const (
@@ -104,7 +105,7 @@ func (c *cutter) readTo(p *piece, n int) error {
 			}
 			p.data = append(make([]byte, 0, room), p.data...)
 		}
-		got, err := readSome(c.src, p.data[len(p.data):min(n, cap(p.data))])
+		got, err := strictio.Read(c.src, p.data[len(p.data):min(n, cap(p.data))])
 		p.data = p.data[:len(p.data)+got]
 		if c.atEOF = err == io.EOF; err != nil && !c.atEOF {
 			return err

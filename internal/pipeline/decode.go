@@ -9,6 +9,7 @@ import (
 	"github.com/headstart/headstart/internal/inflate"
 	"github.com/headstart/headstart/internal/procs"
 	"github.com/headstart/headstart/internal/rfc1951"
+	"github.com/headstart/headstart/internal/strictio"
 )
 
 // A chunk is the unit of serial output. Alone, a thread does best with one that
@@ -70,7 +71,8 @@ type output struct {
 func (o *output) write(p []byte, sum uint32) error {
 	o.summary.Plain += int64(len(p))
 	o.summary.Sum = sum
-	return writeAll(o.dst, p)
+	_, err := strictio.Write(o.dst, p)
+	return err
 }
 
 // A chunk holds a window of history in buf[:start], and new bytes up to end.

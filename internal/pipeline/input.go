@@ -3,6 +3,8 @@ package pipeline
 import (
 	"io"
 	"slices"
+
+	"github.com/headstart/headstart/internal/strictio"
 )
 
 // Reads start small, for small files, and double while the source fills them.
@@ -41,7 +43,7 @@ func (in *input) readAhead() {
 	in.spare = slices.Grow(in.spare[:0], headroom+aheadRead)[:headroom+aheadRead]
 	in.reading = make(chan readResult, 1)
 	go func(src io.Reader, p []byte, result chan<- readResult) {
-		n, err := readSome(src, p)
+		n, err := strictio.Read(src, p)
 		result <- readResult{n, err}
 	}(in.src, in.spare[headroom:], in.reading)
 }
@@ -87,7 +89,7 @@ func (in *input) read() (n int) {
 		in.buf, in.next = append(in.buf[:0], in.unread()...), 0
 	}
 	in.buf = slices.Grow(in.buf, in.readSize)
-	n, in.err = readSome(in.src, in.buf[len(in.buf):][:in.readSize])
+	n, in.err = strictio.Read(in.src, in.buf[len(in.buf):][:in.readSize])
 	in.buf = in.buf[:len(in.buf)+n]
 	if n == in.readSize {
 		in.readSize = min(2*in.readSize, fullRead)

@@ -12,8 +12,6 @@
 // let a reader decode one group on each core.
 package pipeline
 
-import "io"
-
 // A Summary describes the bytes that went through.
 type Summary struct {
 	Plain  int64
@@ -29,25 +27,3 @@ const (
 
 // maxGroup is the longest group that is written, and that is decoded in parallel.
 const maxGroup = 4 << 20
-
-// writeAll turns a short write without an error into one.
-func writeAll(dst io.Writer, p []byte) error {
-	if len(p) == 0 {
-		return nil
-	}
-	n, err := dst.Write(p)
-	if err == nil && n < len(p) {
-		return io.ErrShortWrite
-	}
-	return err
-}
-
-// readSome is Read for a reader that may return nothing at all.
-func readSome(src io.Reader, p []byte) (int, error) {
-	for range 100 {
-		if n, err := src.Read(p); n > 0 || err != nil {
-			return n, err
-		}
-	}
-	return 0, io.ErrNoProgress
-}
