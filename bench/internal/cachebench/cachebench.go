@@ -1,0 +1,178 @@
+// Package cachebench holds the experiments on cache replacement: the replay of any
+// trace, and the published experiments on generated workloads. All run the policy
+// code of the cache itself and read no clock, so a seed gives the same results on
+// every machine. Times are sums over a disk model, never measurements.
+//
+// Where the published work leaves a figure out, a constant here supplies a
+// plausible one, and the report lists it as assumed. None is chosen for its result.
+//
+// It serves pbench, and is not a stable interface.
+package cachebench
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"strings"
+	"time"
+
+	"github.com/headstart/headstart/bench/internal/disk"
+	"github.com/headstart/headstart/bench/internal/report"
+	"github.com/headstart/headstart/bench/internal/trial"
+	"github.com/headstart/headstart/internal/policy"
+	"github.com/headstart/headstart/internal/replay"
+)
+
+// A setting is a policy with its parameters.
+type setting struct {
+	kind     policy.Kind
+	capacity int
+	smax     *int // in blocks; nil leaves the policy's own
+	tuning   *policy.Tuning
+}
+
+// newCache treats Smax as package cache does.
+func (s setting) newCache() (*policy.Cache, error) {
+	c, err := policy.New(policy.Config{Kind: s.kind, Capacity: s.capacity, Smax: s.capacity / 2, Tuning: s.tuning})
+	if err == nil && s.smax != nil && !c.SetSmax(min(*s.smax, s.capacity)) {
+		err = fmt.Errorf("the policy %v has no Smax to set", s.kind)
+	}
+	return c, err
+}
+
+func capped(capacity, smax int) setting {
+	return setting{kind: policy.Fixed, capacity: capacity, smax: &smax}
+}
+
+func hasCap(kind policy.Kind) bool {
+	return kind == policy.Auto || kind == policy.Fixed || kind == policy.HitRatio || kind == policy.HitRatioStep
+}
+
+// An outcome is what one setting made of a workload.
+type outcome struct {
+	setting
+	replay.Counts
+	fetches int64          // lines with a miss
+	smaxAt  []report.Point // Smax in blocks, by line; the last is at the end
+}
+
+func (o outcome) finalSmax() int { return int(o.smaxAt[len(o.smaxAt)-1].Y) }
+
+// smaxSamples is as many points as a chart shows apart.
+const smaxSamples = 60
+
+// A player replays workloads, and keeps the progress bar informed.
+type player struct {
+	ctx   context.Context
+	meter *trial.Meter
+}
+
+// play calls observe, which may be nil, with the misses of each line.
+func (p player) play(w *replay.Workload, s setting, observe func(line int, misses int64)) (outcome, error) {
+	c, err := s.newCache()
+	if err != nil {
+		return outcome{}, err
+	}
+	o, lines := outcome{setting: s}, len(w.Trace.Reads)
+	stride := max(lines/smaxSamples, 1)
+	o.Counts, err = w.Play(p.ctx, c, func(line int, misses int64, c *policy.Cache) {
+		o.fetches += min(misses, 1)
+		if (lines-1-line)%stride == 0 {
+			o.smaxAt = append(o.smaxAt, report.Point{X: float64(line + 1), Y: float64(c.Stats().Smax)})
+		}
+		if observe != nil {
+			observe(line, misses)
+		}
+	})
+	p.meter.Advance(work(w))
+	return o, err
+}
+
+func work(w *replay.Workload) int64 { return w.Accesses * w.BlockSize }
+
+func (p player) playAll(label string, w *replay.Workload, settings []setting) ([]outcome, error) {
+	p.meter.Begin(label)
+	p.meter.Plan(int64(len(settings)) * work(w))
+	return replay.Each(settings, func(s setting) (outcome, error) { return p.play(w, s, nil) })
+}
+
+// diskTime is how long the model takes for requests that are each far from the last.
+func diskTime(m disk.Model, requests, bytes int64) time.Duration {
+	return time.Duration(requests)*(m.Seek+m.Latency) + m.Transfer(bytes)
+}
+
+// change returns by what share value exceeds base.
+func change[N ~int64 | ~float64](value, base N) float64 { return float64(value)/float64(base) - 1 }
+
+// percents lists shares as in "+1.5%, -0.2%".
+func percents(shares []float64) string {
+	var words []string
+	for _, share := range shares {
+		words = append(words, report.Change(share).String())
+	}
+	return strings.Join(words, ", ")
+}
+
+func all(values []float64, test func(float64) bool) bool {
+	for _, v := range values {
+		if math.IsNaN(v) || !test(v) {
+			return false
+		}
+	}
+	return true
+}
+
+func negative(v float64) bool { return v < 0 }
+
+// A finding is a published claim, and what the results make of it.
+type finding struct {
+	key      string
+	claim    string
+	holds    bool
+	evidence string
+}
+
+// conclude adds the findings in words, and as a table for programs.
+func conclude(r *report.Report, findings []finding) {
+	table := report.Table{Key: "findings", Title: "Published findings", Columns: []report.Column{
+		{Key: "finding"}, {Key: "holds", Heading: "holds"}, {Key: "claim", Heading: "claim"}, {Key: "evidence"},
+	}}
+	for _, f := range findings {
+		table.Add(report.Text(f.key), report.Bool(f.holds), report.Text(f.claim), report.Text(f.evidence))
+		verdict := "Does not hold"
+		if f.holds {
+			verdict = "Holds"
+		}
+		r.Conclusions = append(r.Conclusions, fmt.Sprintf("%s: %s. Here, %s.", verdict, f.claim, f.evidence))
+	}
+	r.Tables = append(r.Tables, table)
+}
+
+// plot adds a point to the series of that name, which it starts if need be.
+func plot(c *report.Chart, name string, x, y float64) {
+	i := 0
+	for i < len(c.Series) && c.Series[i].Name != name {
+		i++
+	}
+	if i == len(c.Series) {
+		c.Series = append(c.Series, report.Series{Name: name})
+	}
+	c.Series[i].Points = append(c.Series[i].Points, report.Point{X: x, Y: y})
+}
+
+// smaxChart follows the policies that have a cap.
+func smaxChart(title string, outcomes []outcome) report.Chart {
+	chart := report.Chart{
+		Name: "smax-over-time", Title: title,
+		X: report.Axis{Label: "Files read", Scale: report.FromZero}, Y: report.Axis{Label: "Smax, % of the cache", Scale: report.FromZero},
+	}
+	for _, o := range outcomes {
+		if !hasCap(o.kind) {
+			continue
+		}
+		for _, point := range o.smaxAt {
+			plot(&chart, o.kind.String(), point.X, 100*point.Y/float64(o.capacity))
+		}
+	}
+	return chart
+}

@@ -1,0 +1,96 @@
+package peers
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"os"
+	"sync"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/headstart/headstart/bench/internal/disk"
+	"github.com/headstart/headstart/bench/internal/trial"
+)
+
+// A stage is where the tools of a heat find their files.
+type stage struct {
+	condition string
+	files     []string // as the tools name them
+	backing   []string // the same files, without any model in front
+	close     func() error
+}
+
+func (s *session) stage(condition, root string, files []string) (stage, error) {
+	st := stage{condition, within(root, files), within(root, files), func() error { return nil }}
+	model, modelled := disk.Named(condition, s.Overrides)
+	if !modelled {
+		return st, nil
+	}
+	// Not in the scratch folder, whose removal must never descend into a mount.
+	mountpoint, err := trial.Scratch("")
+	if err != nil {
+		return stage{}, err
+	}
+	unmount, err := disk.Mount(model, root, mountpoint)
+	if err != nil {
+		return stage{}, errors.Join(err, os.Remove(mountpoint))
+	}
+	st.files = within(mountpoint, files)
+	st.close = func() error { return cmp.Or(unmount(), os.Remove(mountpoint)) }
+	return st, nil
+}
+
+// canMount tries a condition before anything is measured.
+func (s *session) canMount(condition string) bool {
+	st, err := s.stage(condition, s.scratch, nil)
+	if err == nil {
+		err = st.close()
+	}
+	if err != nil {
+		s.note("The %s model was left out: %v.", condition, err)
+	}
+	return err == nil
+}
+
+var errNotWarm = errors.New("the input does not stay in the page cache")
+
+// reset puts the files into their condition. Doubt says why that may not have worked.
+func (st stage) reset(ctx context.Context) (doubt, err error) {
+	var mu sync.Mutex
+	suspect := func(reason error) {
+		mu.Lock()
+		defer mu.Unlock()
+		doubt = cmp.Or(doubt, reason)
+	}
+	warm := func(f *os.File) error {
+		info, err := f.Stat()
+		if err != nil {
+			return err
+		}
+		cached, err := trial.Warm(ctx, f, 0, info.Size())
+		if !cached && err == nil {
+			suspect(errNotWarm)
+		}
+		return err
+	}
+	evict := func(f *os.File) error {
+		suspect(trial.Evict(f, 0))
+		return ctx.Err()
+	}
+	var group errgroup.Group
+	group.SetLimit(32) // a model delays every open
+	for i := range st.files {
+		group.Go(func() (err error) {
+			if st.condition != Cold {
+				err = reading(st.backing[i], warm)
+			}
+			if st.condition != Warm && err == nil {
+				err = reading(st.files[i], evict)
+			}
+			return err
+		})
+	}
+	err = group.Wait()
+	return doubt, err
+}

@@ -1,0 +1,190 @@
+package peers
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"io"
+	"os"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/headstart/headstart/bench/internal/trial"
+	"github.com/headstart/headstart/internal/testenv"
+)
+
+type result struct {
+	Operation, Tool, Condition, From, Error, Against string
+	Level, Runs                                      int
+	Seconds, Size                                    float64
+	SpeedRatio                                       float64 `json:"speed_ratio"`
+}
+
+func small(t *testing.T, ops ...Op) Config {
+	return Config{
+		Data: []string{"log"}, Size: 200_000, Count: 5, Dir: t.TempDir(), Ops: ops, Levels: []int{1},
+		From: []Tool{"gzip"}, Cores: []int{1}, Conditions: []string{Warm}, Sink: ToFile, Runs: 2,
+	}
+}
+
+func run(ctx context.Context, t *testing.T, c Config) (rows []result, notes string, err error) {
+	t.Helper()
+	r, err := Run(ctx, c, new(trial.Meter))
+	if left, _ := os.ReadDir(c.Dir); len(left) > 0 {
+		t.Errorf("left %v behind", left)
+	}
+	if r == nil {
+		return nil, "", err
+	}
+	var out bytes.Buffer
+	var document struct{ Rows []result }
+	if err := errors.Join(r.WriteHTML(io.Discard), r.WriteJSON(&out), json.Unmarshal(out.Bytes(), &document)); err != nil {
+		t.Fatal(err)
+	}
+	return document.Rows, strings.Join(r.Notes, "\n"), err
+}
+
+// impostor returns a shell script that has the name of a known program.
+func impostor(t *testing.T, name, script string) Tool {
+	path := filepath.Join(t.TempDir(), name)
+	if err := os.WriteFile(path, []byte("#!/bin/sh\n"+script+"\n"), 0o700); err != nil {
+		t.Fatal(err)
+	}
+	return Tool(path)
+}
+
+func TestEveryPeerIsDrivenCorrectly(t *testing.T) {
+	c := small(t, Compress, Decompress, Cat, Tree)
+	c.Data, c.From, c.Against = []string{"log", SmallFiles}, []Tool{"bgzip"}, "gzip"
+	for _, p := range programs {
+		if !p.ours {
+			testenv.Tool(t, p.name)
+			c.Tools = append(c.Tools, Tool(p.name))
+		}
+	}
+	rows, _, err := run(t.Context(), t, c)
+	if err != nil {
+		t.Fatal(err)
+	}
+	count := map[string]int{}
+	for _, row := range rows {
+		count[row.Operation]++
+		if row.Runs != 2 || row.Seconds <= 0 || (row.Tool == row.Against) != (row.SpeedRatio == 1) || row.Level > 0 && (row.Size < 0.05 || row.Size > 0.5) {
+			t.Errorf("row %+v", row)
+		}
+		if row.Operation != "cat" && row.Against != "gzip" {
+			t.Errorf("not against the named peer: %+v", row)
+		}
+	}
+	if count["compress"] != 5+4 || count["decompress"] != 5 || count["cat"] != 3+2 || count["tree"] != 2 {
+		t.Errorf("rows by operation: %v", count)
+	}
+}
+
+func TestABadToolIsMarkedAndTheOthersGoOn(t *testing.T) {
+	testenv.Tool(t, "gzip")
+	for _, sink := range []Sink{ToFile, ToPipe, ToNull} {
+		c := small(t, Compress, Decompress, Cat, Tree)
+		c.Sink, c.Data = sink, []string{"log", SmallFiles}
+		c.Tools = []Tool{
+			impostor(t, "pigz", "echo other | gzip"), impostor(t, "pigz", "echo broken >&2; exit 3"),
+			impostor(t, "pigz", "exit 0"), impostor(t, "cat", `cat "$@" | tr a b`), "gzip", "cat",
+		}
+		rows, _, err := run(t.Context(), t, c)
+		if err == nil || !strings.Contains(err.Error(), "exit status 3: broken") || !strings.Contains(err.Error(), "wrong output") || len(rows) != 20 {
+			t.Errorf("%s: %d rows, error %v", sink, len(rows), err)
+		}
+		for _, row := range rows {
+			if honest := row.Tool == "gzip" || row.Tool == "cat"; honest != (row.Error == "") || honest != (row.Seconds > 0) {
+				t.Errorf("%s: row %+v", sink, row)
+			}
+		}
+	}
+}
+
+func TestMissingToolsAreNamed(t *testing.T) {
+	c := small(t, Cat)
+	c.Tools, c.CatFlags = []Tool{"cat", "/nowhere/pv"}, []string{"-n"}
+	if rows, notes, err := run(t.Context(), t, c); err != nil || len(rows) != 1 || !strings.Contains(notes, "left out: /nowhere/pv") {
+		t.Errorf("rows %v, error %v, notes:\n%s", rows, err, notes)
+	}
+}
+
+func TestModelDiskDelaysEveryRun(t *testing.T) {
+	testenv.FUSE(t)
+	c, rate := small(t, Cat), 2e6
+	c.Tools, c.Conditions, c.Overrides.Rate, c.Runs = []Tool{"cat"}, []string{"net"}, &rate, 3
+	rows, notes, err := run(t.Context(), t, c)
+	if err != nil && strings.Contains(err.Error(), "cannot mount") {
+		testenv.Missing(t, err.Error())
+	}
+	if err != nil || len(rows) != 1 || rows[0].Condition != "net model" || strings.Contains(notes, "NOT") {
+		t.Fatalf("rows %+v, error %v, notes:\n%s", rows, err, notes)
+	}
+	if least := float64(c.Size) / rate; rows[0].Seconds < least { // load can only make it slower
+		t.Errorf("a run took %v s, so it was not cold", rows[0].Seconds)
+	}
+}
+
+func TestAnInterruptionEndsTheToolAndKeepsTheRows(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	started := filepath.Join(t.TempDir(), "started")
+	c := small(t, Cat)
+	c.Tools = []Tool{"cat", impostor(t, "pv", ": >"+started+"; exec sleep 1000")}
+	go func() {
+		defer cancel()
+		testenv.Eventually(t, "the tool has started", func() bool { _, err := os.Stat(started); return err == nil })
+	}()
+	if rows, _, err := run(ctx, t, c); !errors.Is(err, context.Canceled) || len(rows) != 1 || rows[0].Runs != 1 {
+		t.Errorf("rows %+v, error %v", rows, err)
+	}
+}
+
+func TestPeakMemoryIsTheProgramsOwn(t *testing.T) {
+	const mib = 1 << 20
+	ballast := bytes.Repeat([]byte{1}, 100*mib)
+	defer runtime.KeepAlive(ballast)
+	for block, want := range map[string][2]int64{"bs=1": {1, 20 * mib}, "bs=40M": {40 * mib, 60 * mib}} {
+		used, err := piped(t.Context(), []string{testenv.Tool(t, "dd"), "if=/dev/zero", "of=/dev/null", "count=1", block}, 0, func(io.Reader) error { return nil })
+		if err != nil || used.peak < want[0] || used.peak > want[1] {
+			t.Errorf("%s: a peak of %d, error %v; want within %v", block, used.peak, err, want)
+		}
+	}
+}
+
+func TestOneCoreMeansOneCore(t *testing.T) {
+	t.Setenv("OMP_NUM_THREADS", "") // nproc obeys it
+	var cores []byte
+	_, err := piped(t.Context(), []string{testenv.Tool(t, "nproc")}, 1, func(output io.Reader) (err error) {
+		cores, err = io.ReadAll(output)
+		return err
+	})
+	if err != nil || string(cores) != "1\n" {
+		t.Errorf("the program may use %q cores, error %v", cores, err)
+	}
+}
+
+func TestArguments(t *testing.T) {
+	for _, c := range []struct {
+		tool  Tool
+		level int
+		want  string // empty if the tool stays out
+	}{
+		{"pgzip --rsyncable", 11, "-c -11 -p 2 --rsyncable file"},
+		{"libdeflate-gzip", 11, "-c -12 file"},
+		{"gzip", 11, ""},
+		{"igzip", 6, ""},
+		{"igzip -1", 6, "-c -1 file"},
+		{"bgzip", 6, "-c -l6 -@ 2 file"},
+		{"cat", 6, ""},
+	} {
+		args := c.tool.arguments(heat{op: Compress, level: c.level, cores: 2}, []string{"file"})
+		if got := args[min(1, len(args)):]; !slices.Equal(got, strings.Fields(c.want)) {
+			t.Errorf("%s at level %d: got %q, want %q", c.tool, c.level, got, c.want)
+		}
+	}
+}

@@ -1,0 +1,197 @@
+package sweep
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/headstart/headstart/bench/internal/disk"
+	"github.com/headstart/headstart/bench/internal/report"
+	"github.com/headstart/headstart/bench/internal/trial"
+	"github.com/headstart/headstart/internal/corpus"
+	"github.com/headstart/headstart/prefetch"
+)
+
+// RealDisk and PaperDisk are values of [LimitConfig.Disk], beside those of [disk.Named].
+const (
+	RealDisk  = "real"
+	PaperDisk = "paper"
+)
+
+// LimitConfig describes a sweep. Its rows are all combinations of the lists.
+type LimitConfig struct {
+	File string      // read, and never changed; empty to generate data
+	Data corpus.Kind // what is generated
+	Dir  string      // where; empty for the temporary directory
+
+	Size   int64         // bytes that a run reads; 0 to fit Budget
+	Budget time.Duration // for the whole sweep
+	Runs   int
+	Work   Work
+
+	Limits      []int64 // 0 is off
+	SSDistances []int64 // 0 is automatic
+	Depths      []int   // 0 is automatic
+	Modes       []prefetch.Mode
+
+	Disk      string
+	Overrides disk.Overrides
+	Memory    int64 // of a model's page cache; 0 if it holds everything
+}
+
+// PublishedLimits are the powers of two from 4 KiB to 512 MiB.
+func PublishedLimits() []int64 {
+	var limits []int64
+	for limit := int64(4 << 10); limit <= 512<<20; limit *= 2 {
+		limits = append(limits, limit)
+	}
+	return limits
+}
+
+func (c *LimitConfig) settings() []prefetch.Options {
+	var settings []prefetch.Options
+	for _, limit := range c.Limits {
+		if limit == 0 {
+			settings = append(settings, off)
+			continue
+		}
+		for _, mode := range c.Modes {
+			for _, step := range c.SSDistances {
+				for _, depth := range c.Depths {
+					settings = append(settings, prefetch.Options{Mode: mode, Limit: limit, SSDistance: step, Depth: depth})
+				}
+			}
+		}
+	}
+	return append(settings, auto)
+}
+
+// Limit runs a sweep. With an error, it also returns what was measured, if anything was.
+func Limit(ctx context.Context, c LimitConfig, meter *trial.Meter) (*report.Report, error) {
+	meter.Begin("preparing")
+	in := &input{LimitConfig: c}
+	defer in.close()
+	if err := in.open(); err != nil {
+		return nil, err
+	}
+	size := c.Size
+	if size == 0 {
+		var err error
+		if size, err = in.sizeForBudget(ctx); err != nil {
+			return nil, err
+		}
+	}
+	s, err := in.storage(ctx, size)
+	if err != nil {
+		return nil, err
+	}
+	e := newExperiment(s, c.Work, c.settings())
+	meter.Plan(e.volume(c.Runs))
+	if err = e.measure(ctx, c.Runs, meter); err != nil {
+		err = fmt.Errorf("%s: %w", in.name(), err)
+		if !e.compute.measured() {
+			return nil, err
+		}
+	}
+	return limitReport(in, e, err == nil), err
+}
+
+// An input is the user's file, or a generated one that grows on demand.
+type input struct {
+	LimitConfig
+	file      *os.File
+	fileSize  int64
+	generator io.Reader
+	scratch   string
+}
+
+func (in *input) name() string {
+	if in.File != "" {
+		return in.File
+	}
+	return "generated " + in.Data.String() + " data"
+}
+
+func (in *input) open() (err error) {
+	if in.File != "" {
+		in.file, in.fileSize, err = trial.OpenInput(in.File)
+		return err
+	}
+	if in.scratch, err = trial.Scratch(in.Dir); err != nil {
+		return err
+	}
+	in.generator = corpus.New(in.Data, 1)
+	in.file, err = os.Create(filepath.Join(in.scratch, "data"))
+	return err
+}
+
+func (in *input) close() {
+	_ = in.file.Close()
+	_ = os.RemoveAll(in.scratch)
+}
+
+// storage returns the last size bytes, or a few more so as to start on a page.
+func (in *input) storage(ctx context.Context, size int64) (*storage, error) {
+	if in.generator != nil {
+		written, err := trial.Copy(ctx, in.file, io.LimitReader(in.generator, size-in.fileSize))
+		if err != nil {
+			return nil, err
+		}
+		if err := in.file.Sync(); err != nil { // or write-back would run beside the first rows
+			return nil, err
+		}
+		in.fileSize += written
+	}
+	start := max(0, in.fileSize-size)
+	start -= start % int64(os.Getpagesize())
+	s := &storage{data: in.file, file: in.file, off: start, size: in.fileSize - start, memory: in.Memory}
+	if model, found := disk.Named(in.Disk, in.Overrides); found {
+		s.model = &model
+	} else if in.Disk == PaperDisk {
+		model, err := calibratePaperDisk(ctx, *s)
+		if err != nil {
+			return nil, err
+		}
+		model = model.With(in.Overrides)
+		s.model = &model
+	}
+	return s, nil
+}
+
+// sizeForBudget tries a run without prefetching, which few rows are slower
+// than, and finds how much it would read in its share of the budget.
+func (in *input) sizeForBudget(ctx context.Context) (int64, error) {
+	const (
+		mib       = 1 << 20
+		probeSize = 32 * mib
+		greatest  = 1 << 30 // more tells nothing new, and may not fit in the page cache
+	)
+	s, err := in.storage(ctx, probeSize)
+	if err != nil {
+		return 0, err
+	}
+	share := in.Budget / time.Duration(len(newExperiment(s, in.Work, in.settings()).steps())*in.Runs+3) // 3 for preparing
+	file, err := s.cold(ctx)
+	if err != nil {
+		return 0, err
+	}
+	defer file.close()
+	probe, cancel := context.WithTimeout(ctx, min(share, 2*time.Second))
+	defer cancel()
+	start := time.Now()
+	reader, err := s.prefetcher(ctx, file, off)
+	if err != nil {
+		return 0, err
+	}
+	defer reader.Close() //nolint:errcheck // only stops the prefetcher
+	// Hiding WriteTo leaves the deadline to the work, which looks at it between reads.
+	if err := in.Work.do(probe, io.Discard, struct{ io.Reader }{reader}); err != nil && !errors.Is(err, context.DeadlineExceeded) {
+		return 0, err
+	}
+	fits := float64(reader.Stats().Bytes) * trial.Ratio(share, max(time.Since(start), 1))
+	return max(int64(min(fits, greatest))/mib, 1) * mib, nil
+}

@@ -1,0 +1,232 @@
+package sweep
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/headstart/headstart/bench/internal/report"
+	"github.com/headstart/headstart/bench/internal/trial"
+	"github.com/headstart/headstart/internal/size"
+)
+
+// paperReport takes the best of a row's runs throughout, as was published.
+func paperReport(c PaperConfig, bySize []*experiment, pollution *experiment) *report.Report {
+	bySize = slices.DeleteFunc(slices.Clone(bySize), func(e *experiment) bool { return !e.baseline.measured() })
+	r := &report.Report{
+		Title: "The published prefetching experiment, scaled down",
+		Model: pollution.storage.model.String(),
+		Notes: []string{
+			fmt.Sprintf("Published: gzip -3 on files of 0.6 to 4.7 GB, a 7200 rpm disk, a step of 16 MB, best of four runs. "+
+				"Here the files and the step are scaled down to 1/%d (a step of %v), and the limits are not. "+
+				"The data is generated %v, one goroutine reads ahead and discards, and each figure is the best of its checked runs (%d).",
+				c.Scale, size.Value(c.step()), c.Data, c.Runs),
+			paperDiskNote + " So a gain near that figure shows that I/O and compute overlap fully; it does not confirm the figure.",
+			"Gain is the time without prefetching / this time - 1.",
+		},
+		Tables: []report.Table{gainTable(bySize), paperRows(bySize)},
+		Charts: []report.Chart{gainChart(bySize)},
+	}
+	comparison := report.Table{Key: "comparison", Title: "Beside the published results", Columns: []report.Column{
+		{Key: "result", Heading: "Result"}, {Key: "published", Heading: "Published"}, {Key: "ours", Heading: "Ours"},
+	}}
+	r.Conclusions = compareGains(&comparison, c, bySize)
+	if pollution.baseline.measured() {
+		r.Tables = append(r.Tables, pollutionTable(pollution))
+		r.Charts = append(r.Charts, pollutionChart(pollution))
+		r.Conclusions = append(r.Conclusions, comparePollution(&comparison, pollution)...)
+	}
+	r.Tables = append(r.Tables, comparison)
+	return r
+}
+
+func megabytes(e *experiment) string { return fmt.Sprintf("%.3g MB", float64(e.storage.size)/1e6) }
+
+// gainTable shows people what paperRows holds for programs.
+func gainTable(bySize []*experiment) report.Table {
+	table := report.Table{Title: "Gain, by limit and file size", Columns: []report.Column{{Heading: "Limit"}}}
+	for _, e := range bySize {
+		table.Columns = append(table.Columns, report.Column{Heading: megabytes(e)})
+	}
+	add := func(label string, cell func(*experiment) report.Cell) {
+		cells := []report.Cell{report.Text(label)}
+		for _, e := range bySize {
+			cells = append(cells, cell(e))
+		}
+		table.Add(cells...)
+	}
+	add("compute alone", func(e *experiment) report.Cell { return report.Seconds(e.compute.times.Best()) })
+	add("I/O alone", func(e *experiment) report.Cell { return report.Seconds(e.plainIO.times.Best()) })
+	add("off", func(e *experiment) report.Cell { return report.Seconds(e.baseline.times.Best()) })
+	for _, first := range bySize[0].measuredRows()[1:] {
+		add(first.label(), func(e *experiment) report.Cell {
+			if r := e.row(first.opts); r.measured() {
+				return report.Change(e.gain(r, trial.Times.Best))
+			}
+			return report.Null()
+		})
+	}
+	return table
+}
+
+func paperRows(bySize []*experiment) report.Table {
+	table := report.Table{Columns: []report.Column{
+		{Key: "limit"}, {Key: "bytes"}, {Key: "runs"}, {Key: "seconds"}, {Key: "gain"}, {Key: "io_seconds"}, {Key: "compute_seconds"}, {Key: "disk"},
+	}}
+	for _, e := range bySize {
+		for _, r := range e.measuredRows() {
+			table.Add(limitCell(r), report.Bytes(e.storage.size), report.Count(len(r.times)), report.Seconds(r.times.Best()),
+				report.Change(e.gain(r, trial.Times.Best)), report.Seconds(e.plainIO.times.Best()), report.Seconds(e.compute.times.Best()), diskCell(e.storage))
+		}
+	}
+	return table
+}
+
+func gainChart(bySize []*experiment) report.Chart {
+	chart := report.Chart{
+		Name: "paper-gain", Title: "Gain from one prefetching thread, paper disk model",
+		X: report.Axis{Label: "limit (bytes)", Scale: report.LogBytes},
+		Y: report.Axis{Label: "gain (%)", Scale: report.FromZero},
+		Levels: []report.Level{
+			{Name: "published mean, 35 to 36%", Y: 100 * (publishedMeanLow + publishedMeanHigh) / 2},
+			{Name: "published greatest", Y: 100 * publishedGreatestGain},
+		},
+	}
+	for _, e := range bySize {
+		for _, r := range e.measuredRows() { // the axis leaves out off and auto
+			chart.Plot(megabytes(e), report.Point{X: float64(r.opts.Limit), Y: 100 * e.gain(r, trial.Times.Best)})
+		}
+	}
+	return chart
+}
+
+func mean(values []float64) (sum float64) {
+	for _, value := range values {
+		sum += value
+	}
+	return sum / float64(len(values))
+}
+
+// compareGains adds to the comparison, and returns what explains it.
+func compareGains(table *report.Table, c PaperConfig, bySize []*experiment) []string {
+	var gains, autoGains, ceilings, waits []float64
+	var rows []*row
+	byLimit := map[int64][]float64{}
+	for _, e := range bySize {
+		ceilings = append(ceilings, trial.Ratio(e.baseline.times.Best(), e.bound(trial.Times.Best))-1)
+		for _, r := range e.measuredRows()[1:] {
+			gain := e.gain(r, trial.Times.Best)
+			if r.opts == auto {
+				autoGains = append(autoGains, gain)
+				continue
+			}
+			rows, gains = append(rows, r), append(gains, gain)
+			waits = append(waits, trial.Ratio(r.stats.Waited, r.times.Best()))
+			byLimit[r.opts.Limit] = append(byLimit[r.opts.Limit], gain)
+		}
+	}
+	if len(gains) == 0 {
+		return nil
+	}
+	steady := steadyFrom(byLimit, noise(rows))
+	table.Add(report.Text("mean gain"), report.Text("35 to 36%"), report.Percent(mean(gains)))
+	table.Add(report.Text("greatest gain"), report.Text("39.2%"), report.Percent(slices.Max(gains)))
+	table.Add(report.Text("steady from a limit of"), report.Text("256K"), report.Bytes(steady).Shown(size.Value(steady).String()))
+	table.Add(report.Text("mean gain of auto"), report.Text("-"), report.Percent(mean(autoGains)))
+
+	relation := "lies within"
+	if mean(gains) < publishedMeanLow {
+		relation = "is below"
+	} else if mean(gains) > publishedMeanHigh {
+		relation = "is above"
+	}
+	conclusions := []string{fmt.Sprintf("Our mean gain %s the published range. The times of I/O alone and compute alone allowed %.1f%% here, "+
+		"the consumer still waited for %.1f%% of a mean run, and the noise is put at %.1f%%.",
+		relation, 100*mean(ceilings), 100*mean(waits), 100*noise(rows))}
+	if slices.Max(gains) > publishedGreatestGain {
+		conclusions = append(conclusions, "Our greatest gain is above the published one. Overlapping the modelled I/O cannot give that much: "+
+			"the rest is noise, a CPU that is slow to resume after each wait, or one whose speed changed after the disk's rate was set.")
+	}
+	if steady != publishedSteadyLimit {
+		conclusions = append(conclusions, fmt.Sprintf("Ours is steady, within the noise, from %v and not from 256K. "+
+			"The limit must cover what the consumer uses while the prefetcher restarts, and that depends on the machine: "+
+			"ours is woken where the original polled, and its steps are 1/%d as long.", size.Value(steady), c.Scale))
+	}
+	return conclusions
+}
+
+// steadyFrom returns the smallest limit whose mean gain is within noise of
+// the median of all from there on, as is that of the next one.
+func steadyFrom(byLimit map[int64][]float64, noise float64) int64 {
+	limits := slices.Sorted(maps.Keys(byLimit))
+	var speeds []float64
+	for _, limit := range limits {
+		speeds = append(speeds, 1+mean(byLimit[limit]))
+	}
+	for i, limit := range limits[:len(limits)-1] {
+		if min(speeds[i], speeds[i+1])*(1+noise) >= median(speeds[i+1:]) {
+			return limit
+		}
+	}
+	return limits[len(limits)-1]
+}
+
+func (e *experiment) slowdown(r *row) float64 {
+	return trial.Ratio(r.times.Best(), e.baseline.times.Best())
+}
+
+func (e *experiment) timesRead(r *row) float64 {
+	return float64(r.transferred) / float64(e.storage.size)
+}
+
+func pollutionTable(e *experiment) report.Table {
+	table := report.Table{
+		Key:   "pollution",
+		Title: fmt.Sprintf("Pollution: a file of %s, and a page cache modelled as %s", megabytes(e), size.Format(e.storage.memory)),
+		Columns: []report.Column{
+			{Key: "limit", Heading: "Limit"}, {Key: "ss_distance", Heading: "Step"}, {Key: "seconds", Heading: "Best"},
+			{Key: "slowdown", Heading: "Time / off"}, {Key: "times_read", Heading: "Read / file"}, {Key: "memory"},
+		},
+	}
+	for _, r := range e.measuredRows() {
+		table.Add(limitCell(r), settingCell(r, r.opts.SSDistance, size.Value(r.opts.SSDistance).String()), report.Seconds(r.times.Best()),
+			report.Number(e.slowdown(r), "%.2f×"), report.Number(e.timesRead(r), "%.2f×"), report.Bytes(e.storage.memory))
+	}
+	return table
+}
+
+func pollutionChart(e *experiment) report.Chart {
+	chart := report.Chart{
+		Name: "paper-pollution", Title: "Pollution of a page cache of " + size.Format(e.storage.memory) + ", paper disk model",
+		X:      report.Axis{Label: "limit (bytes)", Scale: report.LogBytes},
+		Y:      report.Axis{Label: "best time (seconds)", Scale: report.FromZero},
+		Levels: []report.Level{{Name: "no prefetching", Y: e.baseline.times.Best().Seconds()}, {Name: "max(I/O, compute)", Y: e.bound(trial.Times.Best).Seconds()}},
+	}
+	for _, r := range e.measuredRows()[1:] {
+		if r.opts == auto {
+			chart.Levels = append(chart.Levels, report.Level{Name: "auto", Y: r.times.Best().Seconds()})
+		} else {
+			chart.Plot("step "+size.Value(r.opts.SSDistance).String(), report.Point{X: float64(r.opts.Limit), Y: r.times.Best().Seconds()})
+		}
+	}
+	return chart
+}
+
+func comparePollution(table *report.Table, e *experiment) []string {
+	automatic := e.row(auto)
+	if !automatic.measured() { // it runs last
+		return nil
+	}
+	worst := slices.MaxFunc(e.rows[1:len(e.rows)-1], func(a, b *row) int { return cmp.Compare(a.times.Best(), b.times.Best()) })
+	table.Add(report.Text("polluted: each block is read"), report.Text("twice"), report.Number(e.timesRead(worst), "%.2f×"))
+	table.Add(report.Text("polluted: time / off"), report.Text("up to several times"), report.Number(e.slowdown(worst), "%.2f×"))
+	table.Add(report.Text("the same under auto"), report.Text("-"), report.Number(e.slowdown(automatic), "%.2f×"))
+	conclusion := fmt.Sprintf("With too little memory, the worst setting read the file %.2f times and took %.2f× the time of no prefetching; "+
+		"auto read it %.2f times and took %.2f×.", e.timesRead(worst), e.slowdown(worst), e.timesRead(automatic), e.slowdown(automatic))
+	if e.slowdown(worst) < 2 {
+		conclusion += " That is milder than was published. Reading twice costs little on a disk this fast: " +
+			"the rest comes from seeking between the two readers, and they lie closer together the more the file is scaled down."
+	}
+	return []string{conclusion}
+}

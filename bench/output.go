@@ -1,0 +1,128 @@
+package bench
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/headstart/headstart/bench/internal/report"
+)
+
+// output says where a report goes.
+type output struct {
+	json, csv      bool
+	page, chartDir string
+	progress       string
+}
+
+func outputFlags(flags *pflag.FlagSet) *output {
+	out := &output{progress: "auto"}
+	flags.BoolVar(&out.json, "json", false, "print JSON in place of the table")
+	flags.BoolVar(&out.csv, "csv", false, "print CSV in place of the table")
+	flags.StringVar(&out.page, "html", "", "also write one self-contained page with charts to `FILE`")
+	flags.StringVar(&out.chartDir, "svg", "", "also write each chart as an SVG file in `DIR`")
+	flags.Var(one(&out.progress, oneOf("auto", "always", "never")), "progress", "`WHEN` to show a progress bar: auto, always or never")
+	flags.Lookup("progress").NoOptDefVal = "always"
+	return out
+}
+
+// check finds out before a long experiment what would keep its report from being written.
+func (o *output) check(operands []string) error {
+	if o.json && o.csv {
+		return errors.New("--json and --csv both go to standard output: choose one")
+	}
+	if o.page != "" {
+		if err := checkPage(o.page, operands); err != nil {
+			return fmt.Errorf("--html: %w", err)
+		}
+	}
+	if o.chartDir != "" {
+		if err := errors.Join(os.MkdirAll(o.chartDir, 0o777), checkWritable(o.chartDir)); err != nil {
+			return fmt.Errorf("--svg: %w", err)
+		}
+	}
+	return nil
+}
+
+func checkPage(name string, operands []string) error {
+	info, err := os.Stat(name)
+	if errors.Is(err, os.ErrNotExist) {
+		return checkWritable(filepath.Dir(name))
+	} else if err != nil {
+		return err
+	}
+	for _, operand := range operands {
+		if input, err := os.Stat(operand); err == nil && os.SameFile(info, input) {
+			return fmt.Errorf("%s is an input, and is never overwritten", name)
+		}
+	}
+	// "--html FILE" is easily typed for "--html, and measure FILE".
+	if info.Mode().IsRegular() && info.Size() > 0 && !strings.HasPrefix(strings.ToLower(filepath.Ext(name)), ".htm") {
+		return fmt.Errorf("%s exists and is not named like a page: remove it, or name another file, such as report.html", name)
+	}
+	if info.Mode().Type() == os.ModeNamedPipe { // closing it would end its reader
+		return nil
+	}
+	f, err := os.OpenFile(name, os.O_WRONLY, 0)
+	if err != nil {
+		return err
+	}
+	return f.Close()
+}
+
+func checkWritable(dir string) error {
+	probe, err := os.CreateTemp(dir, ".pbench")
+	if err != nil {
+		return fmt.Errorf("cannot write in %s: %w", dir, errors.Unwrap(err))
+	}
+	return errors.Join(probe.Close(), os.Remove(probe.Name()))
+}
+
+// write tries every destination, so that one failure does not lose the results.
+func (o *output) write(r *report.Report) error {
+	var errs []error
+	if o.page != "" {
+		errs = append(errs, writeFile(o.page, r.WriteHTML))
+	}
+	if o.chartDir != "" {
+		for _, chart := range r.Charts {
+			errs = append(errs, writeFile(filepath.Join(o.chartDir, chart.Name+".svg"), chart.WriteSVG))
+		}
+	}
+	format := r.WriteText
+	if o.json {
+		format = r.WriteJSON
+	} else if o.csv {
+		format = r.WriteCSV
+	}
+	return errors.Join(append(errs, format(os.Stdout))...)
+}
+
+func writeFile(name string, write func(io.Writer) error) error {
+	var content bytes.Buffer
+	if err := write(&content); err != nil {
+		return fmt.Errorf("%s: %w", name, err)
+	}
+	return os.WriteFile(name, content.Bytes(), 0o666)
+}
+
+var plainWord = regexp.MustCompile(`^[\w@%+=:,./-]+$`)
+
+// commandLine spells out the command, so that it can be pasted into a shell.
+func commandLine(args []string) string {
+	line := "pbench"
+	for _, arg := range args {
+		if !plainWord.MatchString(arg) {
+			arg = "'" + strings.ReplaceAll(arg, "'", `'\''`) + "'"
+		}
+		line += " " + arg
+	}
+	return line
+}

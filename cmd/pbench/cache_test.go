@@ -1,9 +1,0 @@
-package main
-
-import (
-	"testing"
-
-	"github.com/headstart/headstart/internal/transcript"
-)
-
-func TestCacheTranscripts(t *testing.T) { transcript.Suite{Glob: "testdata/cache/*.txtar"}.Run(t) }
