@@ -26,13 +26,13 @@ func init() {
 
 func limitExperiment(flags *pflag.FlagSet) experiment {
 	c := sweep.LimitConfig{
-		Limits: append([]int64{0}, sweep.PublishedLimits()...), SSDistances: []int64{0}, Depths: []int{0}, Modes: []prefetch.Mode{prefetch.Auto},
+		Limits: append([]int64{0}, sweep.PublishedLimits()...), SSDistances: []int64{0}, Depths: []int{0}, Modes: []prefetch.Mode{prefetch.ModeAuto},
 		Work: sweep.PublishedWork, Budget: 2 * time.Minute, Disk: sweep.RealDisk,
 	}
 	flags.Var(list(&c.Limits, size.Parse), "limits", "the `SIZES` to try, between commas; 0 is off, and auto is always tried")
 	flags.Var(list(&c.SSDistances, zeroFor("auto", positiveSize)), "ss-distances", "the step `SIZES` to try with each limit")
 	flags.Var(list(&c.Depths, zeroFor("auto", between(1, 1024))), "depths", "the `NUMBERS` of reads in flight to try with each limit")
-	flags.Var(list(&c.Modes, oneOf(prefetch.Auto, prefetch.Read, prefetch.Advise, prefetch.Buffer)), "modes", "the `MODES` to try with each limit: auto, read, advise, buffer")
+	flags.Var(list(&c.Modes, oneOf(prefetch.ModeAuto, prefetch.ModeRead, prefetch.ModeAdvise, prefetch.ModeBuffer)), "modes", "the `MODES` to try with each limit: auto, read, advise, buffer")
 	flags.Lookup("limits").DefValue = "0,4K,8K,...,512M"
 	flags.Lookup("ss-distances").DefValue, flags.Lookup("depths").DefValue = "auto", "auto"
 	flags.Var(one(&c.Work.Consumer, oneOf(sweep.Gzip, sweep.ParallelGzip, sweep.PlainRead)), "work", "the `CONSUMER`: gzip on one goroutine, pgzip on all cores, or read")

@@ -29,7 +29,7 @@ func BenchmarkHit(b *testing.B) {
 		check(b, plain.Sync())
 		run("pread", plain)
 		check(b, plain.Close())
-		for _, p := range []Policy{Auto, LRU} {
+		for _, p := range []Policy{PolicyAuto, PolicyLRU} {
 			run(string(p), openFile(b, newFS(b, root, Options{Policy: p}), "cached"))
 		}
 	}

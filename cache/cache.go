@@ -57,7 +57,7 @@ func New(root string, opts Options) (*FS, error) {
 		return nil, err
 	}
 	c := &FS{source: src, store: newStore(rules, opts.BlockSize, opts.capacity())}
-	c.table = newOpenTable(c.store, opts.OpenFiles)
+	c.table = newOpenTable(c.store, opts.MaxIdleFiles)
 	if err := c.configure(opts); err != nil {
 		_ = c.Close() // nothing has been read
 		return nil, err

@@ -48,11 +48,11 @@ func TestChangesAreSeen(t *testing.T) {
 		"replaced":            {keepingTime(func(name string) error { return errors.Join(write(name+"~"), os.Rename(name+"~", name)) }), fresh},
 		"removed":             {os.Remove, nil},
 	} {
-		for _, openFiles := range []int{-1, 1} {
-			t.Run(fmt.Sprint(title, openFiles), func(t *testing.T) {
+		for _, idleFiles := range []int{-1, 1} {
+			t.Run(fmt.Sprint(title, idleFiles), func(t *testing.T) {
 				root := t.TempDir()
 				writeFile(t, root, "f", old)
-				c := newFS(t, root, Options{BlockSize: block, OpenFiles: openFiles})
+				c := newFS(t, root, Options{BlockSize: block, MaxIdleFiles: idleFiles})
 				wantContents(t, c, "f", old)
 				check(t, tc.change(filepath.Join(root, "f")))
 				if tc.want != nil {
@@ -120,7 +120,7 @@ func TestListings(t *testing.T) {
 		t.Skip("listings are not cached on this file system")
 	}
 	writeFile(t, root, "big", randomBytes(1, 50*block))
-	c := newFS(t, root, Options{Size: 8 * block, BlockSize: block, Policy: Class})
+	c := newFS(t, root, Options{Size: 8 * block, BlockSize: block, Policy: PolicyClass})
 	list := func(wantReads int64) {
 		t.Helper()
 		before := c.Stats().SourceReads
@@ -145,7 +145,7 @@ func TestListings(t *testing.T) {
 // the last that was completely written before it opened the file.
 func TestFilesChangingUnderManyReaders(t *testing.T) {
 	skipOnWindows(t)
-	for _, p := range []Policy{Auto, LRU, HitRatio} {
+	for _, p := range []Policy{PolicyAuto, PolicyLRU, PolicyHitRatio} {
 		t.Run(string(p), func(t *testing.T) {
 			t.Parallel()
 			changeUnderReaders(t, p)
@@ -162,7 +162,7 @@ func changeUnderReaders(t *testing.T, p Policy) {
 	for i, name := range names {
 		writeFile(t, root, name, contents(i, 0))
 	}
-	c := newFS(t, root, Options{Size: 20 * block, BlockSize: block, Policy: p, OpenFiles: 2})
+	c := newFS(t, root, Options{Size: 20 * block, BlockSize: block, Policy: p, MaxIdleFiles: 2})
 
 	var written [4]atomic.Uint32
 	var done atomic.Bool

@@ -34,10 +34,10 @@ type modelFile struct {
 
 func checkAgainstModel(t *rapid.T, root string) {
 	opts := Options{
-		Size:      rapid.Int64Range(1, 12).Draw(t, "blocks") * block,
-		BlockSize: block,
-		Policy:    rapid.SampledFrom(Policies()).Draw(t, "policy"),
-		OpenFiles: rapid.IntRange(-1, 2).Draw(t, "openFiles"),
+		Size:         rapid.Int64Range(1, 12).Draw(t, "blocks") * block,
+		BlockSize:    block,
+		Policy:       rapid.SampledFrom(Policies()).Draw(t, "policy"),
+		MaxIdleFiles: rapid.IntRange(-1, 2).Draw(t, "idleFiles"),
 	}
 	c := newFS(t, root, opts)
 	rules, err := opts.newPolicy()

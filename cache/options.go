@@ -16,18 +16,18 @@ type Options struct {
 	// BlockSize is the unit of caching, from 512 bytes to 16 MiB. Zero means 8 KiB.
 	// With smaller blocks, bookkeeping takes part of a large budget.
 	BlockSize int
-	// Policy picks the blocks to evict. Empty means Auto.
+	// Policy picks the blocks to evict. Empty means PolicyAuto.
 	Policy Policy
 	// PriorityDirs are given to [FS.AddPriorityDir].
 	PriorityDirs []string
 	// Smax, if not zero, is given to [FS.SetSmax].
 	Smax int64
-	// Tuning holds the parameters of HitRatio and HitRatioStep. Nil means DefaultTuning.
+	// Tuning holds the parameters of PolicyHitRatio and PolicyHitRatioStep. Nil means DefaultTuning.
 	Tuning *Tuning
-	// OpenFiles is how many files are kept open, for a few seconds, after their
+	// MaxIdleFiles is how many files are kept open, for a few seconds, after their
 	// last reader has closed them. Zero means 128. A negative number means none,
 	// which suits a program that deletes what it has read.
-	OpenFiles int
+	MaxIdleFiles int
 }
 
 // Policy names a way to choose the block that makes room for a new one.
@@ -36,33 +36,33 @@ type Options struct {
 type Policy string
 
 const (
-	// Auto favours the protected pool, resists scans and adapts the split between
+	// PolicyAuto favours the protected pool, resists scans and adapts the split between
 	// the pools. While priority blocks fill at most half the cache, one gives way
 	// only to a block that has been missed three times lately and was used more
 	// recently than itself, so a scan evicts none. See also [FS.SetSmax].
-	Auto Policy = "auto"
-	// LRU evicts the block that was used longest ago, in whichever pool.
-	LRU Policy = "lru"
-	// FIFO evicts the block that was cached first, in whichever pool.
-	FIFO Policy = "fifo"
-	// Class is FIFO that evicts file data before any directory listing.
-	Class Policy = "class"
-	// Directory is LRU that evicts from the protected pool only when the normal pool is empty.
-	Directory Policy = "directory"
-	// Fixed is Directory with a cap, Smax, on Scur. It is half the cache until it is set.
-	Fixed Policy = "fixed"
-	// HitRatio is Fixed with an Smax that moves by the number of hits that a pool lacked.
-	HitRatio Policy = "hit-ratio"
-	// HitRatioStep is Fixed with an Smax that moves in steps when a pool lacks hits.
-	HitRatioStep Policy = "hit-ratio-step"
+	PolicyAuto Policy = "auto"
+	// PolicyLRU evicts the block that was used longest ago, in whichever pool.
+	PolicyLRU Policy = "lru"
+	// PolicyFIFO evicts the block that was cached first, in whichever pool.
+	PolicyFIFO Policy = "fifo"
+	// PolicyClass is PolicyFIFO that evicts file data before any directory listing.
+	PolicyClass Policy = "class"
+	// PolicyDirectory is PolicyLRU that evicts from the protected pool only when the normal pool is empty.
+	PolicyDirectory Policy = "directory"
+	// PolicyFixed is PolicyDirectory with a cap, Smax, on Scur. It is half the cache until it is set.
+	PolicyFixed Policy = "fixed"
+	// PolicyHitRatio is PolicyFixed with an Smax that moves by the number of hits that a pool lacked.
+	PolicyHitRatio Policy = "hit-ratio"
+	// PolicyHitRatioStep is PolicyFixed with an Smax that moves in steps when a pool lacks hits.
+	PolicyHitRatioStep Policy = "hit-ratio-step"
 )
 
-// Policies returns every policy, Auto first.
+// Policies returns every policy, PolicyAuto first.
 func Policies() []Policy {
-	return []Policy{Auto, LRU, FIFO, Class, Directory, Fixed, HitRatio, HitRatioStep}
+	return []Policy{PolicyAuto, PolicyLRU, PolicyFIFO, PolicyClass, PolicyDirectory, PolicyFixed, PolicyHitRatio, PolicyHitRatioStep}
 }
 
-// Tuning holds the parameters of HitRatio and HitRatioStep. After each period
+// Tuning holds the parameters of PolicyHitRatio and PolicyHitRatioStep. After each period
 // they raise Smax if the protected pool's hit ratio was under Alpha, or else lower
 // it if the normal pool's was under Beta. All fields but Period lie between 0 and 1,
 // and their zero is no default: start from [DefaultTuning].
@@ -72,8 +72,8 @@ type Tuning struct {
 	Beta         float64 // β: the hit ratio wanted of the normal pool
 	MinProtected float64 // M: the least Smax, as a share of the cache
 	MinNormal    float64 // N: the share of the cache that Smax leaves to the normal pool
-	Raise        float64 // x: HitRatioStep raises Smax by this share of the rest of the cache
-	Lower        float64 // y: HitRatioStep lowers Smax by this share of itself
+	Raise        float64 // x: PolicyHitRatioStep raises Smax by this share of the rest of the cache
+	Lower        float64 // y: PolicyHitRatioStep lowers Smax by this share of itself
 }
 
 // DefaultTuning returns the published parameters: α = 0.95, β = 0.85, M = 0.3, N = 0.1, x = 0.1, y = 0.3.
@@ -82,7 +82,7 @@ func DefaultTuning() Tuning { return Tuning(policy.DefaultTuning()) }
 const (
 	defaultSize      = 256 << 20
 	defaultBlockSize = 8 << 10
-	defaultOpenFiles = 128
+	defaultIdleFiles = 128
 	minBlockSize     = 512
 	maxBlockSize     = 16 << 20
 
@@ -94,8 +94,8 @@ const (
 func (o Options) withDefaults() Options {
 	o.Size = cmp.Or(o.Size, defaultSize)
 	o.BlockSize = cmp.Or(o.BlockSize, defaultBlockSize)
-	o.Policy = cmp.Or(o.Policy, Auto)
-	o.OpenFiles = max(cmp.Or(o.OpenFiles, defaultOpenFiles), 0)
+	o.Policy = cmp.Or(o.Policy, PolicyAuto)
+	o.MaxIdleFiles = max(cmp.Or(o.MaxIdleFiles, defaultIdleFiles), 0)
 	return o
 }
 

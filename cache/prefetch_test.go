@@ -11,7 +11,7 @@ import (
 
 func TestUnderPrefetch(t *testing.T) {
 	data := randomBytes(1, 6<<20+123)
-	for _, mode := range []prefetch.Mode{prefetch.Auto, prefetch.Buffer} {
+	for _, mode := range []prefetch.Mode{prefetch.ModeAuto, prefetch.ModeBuffer} {
 		c, f := oneFile(t, 100, data) // smaller than what is in flight
 		r, err := prefetch.NewReaderAt(t.Context(), f, int64(len(data)), prefetch.Options{Mode: mode, Depth: 8})
 		check(t, err)

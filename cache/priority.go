@@ -70,7 +70,7 @@ func (c *FS) PriorityDirs() []string {
 // SetSmax caps the protected pool at so many bytes, rounded down to whole blocks.
 // It evicts nothing at once: a pool that is over its cap gives way as other blocks arrive.
 //
-// HitRatio and HitRatioStep go on adjusting from the new value. Auto keeps to it
+// PolicyHitRatio and PolicyHitRatioStep go on adjusting from the new value. PolicyAuto keeps to it
 // instead of adapting the split, until it is given a negative one. Under the
 // policies that have no cap the error matches [errors.ErrUnsupported].
 func (c *FS) SetSmax(bytes int64) error {
@@ -82,7 +82,7 @@ func (c *FS) SetSmax(bytes int64) error {
 		blocks = int(min(bytes/s.blockSize, int64(s.capacity)))
 	}
 	if !s.policy.SetSmax(blocks) {
-		return fmt.Errorf("cache: only the policies %s, %s, %s and %s have an Smax: %w", Auto, Fixed, HitRatio, HitRatioStep, errors.ErrUnsupported)
+		return fmt.Errorf("cache: only the policies %s, %s, %s and %s have an Smax: %w", PolicyAuto, PolicyFixed, PolicyHitRatio, PolicyHitRatioStep, errors.ErrUnsupported)
 	}
 	return nil
 }

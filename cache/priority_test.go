@@ -71,12 +71,12 @@ func TestScanAndSmax(t *testing.T) {
 	hot, big := randomBytes(1, 10*block), randomBytes(2, 200*block)
 	writeFile(t, root, "hot/f", hot)
 	writeFile(t, root, "big", big)
-	for p, kept := range map[Policy]int64{Auto: 10, Directory: 10, Fixed: 10, LRU: 0, FIFO: 0} {
+	for p, kept := range map[Policy]int64{PolicyAuto: 10, PolicyDirectory: 10, PolicyFixed: 10, PolicyLRU: 0, PolicyFIFO: 0} {
 		c := newFS(t, root, Options{Size: 20 * block, BlockSize: block, Policy: p, PriorityDirs: []string{"hot"}})
 		wantContents(t, c, "hot/f", hot)
 		wantContents(t, c, "big", big)
 		wantPools(t, c, kept, 20-kept)
-		if err := c.SetSmax(3*block + 1); p != Auto && p != Fixed {
+		if err := c.SetSmax(3*block + 1); p != PolicyAuto && p != PolicyFixed {
 			wantErrors(t, errors.ErrUnsupported, err)
 			continue
 		}
@@ -95,7 +95,7 @@ func TestTableOfOpenFilesIsBounded(t *testing.T) {
 		writeFile(t, root, fmt.Sprint(i), []byte{byte(i)})
 	}
 	synctest.Test(t, func(t *testing.T) {
-		c := newFS(t, root, Options{OpenFiles: 3})
+		c := newFS(t, root, Options{MaxIdleFiles: 3})
 		var controls []*control
 		stillOpen := func() (open []int) {
 			for i, ctl := range controls {

@@ -7,7 +7,7 @@ type Stats struct {
 	Capacity  int64 // the bytes that the cache can hold
 	BlockSize int
 	// Smax is the cap on the protected pool in bytes, or Capacity if the policy
-	// has none. Under Auto, unless it was set, it is the pool's present share.
+	// has none. Under PolicyAuto, unless it was set, it is the pool's present share.
 	Smax int64
 
 	// Every policy counts the two pools apart, even if it treats them alike.

@@ -22,7 +22,7 @@ func (r *Reader) peek(p []byte) (data []byte, lent bool, err error) {
 			return nil, false, err
 		}
 		if len(r.blocks) == 0 || r.blocks[0].off > r.pos {
-			if r.allowance.mode == Buffer && r.src.kind <= randomAccess {
+			if r.allowance.mode == ModeBuffer && r.src.kind <= randomAccess {
 				r.fetchForConsumer()
 			} else if n := r.readDirectly(p); n > 0 {
 				return p[:n], false, nil
@@ -64,7 +64,7 @@ func (r *Reader) readDirectly(p []byte) (n int) {
 	if len(r.blocks) > 0 {
 		p = p[:min(int64(len(p)), r.blocks[0].off-pos)]
 	}
-	if r.allowance.mode != Off || r.opts.Mode == Auto {
+	if r.allowance.mode != ModeOff || r.opts.Mode == ModeAuto {
 		p = p[:min(len(p), maxRead)] // the throttle and the tuner learn of progress only between reads
 	}
 	r.reading = true

@@ -31,10 +31,10 @@ func newGroup(ctx context.Context, opts Options) (*group, error) {
 	if err := cmp.Or(opts.check(), ctx.Err()); err != nil {
 		return nil, err
 	}
-	g := &group{ctx: ctx, opts: opts, stats: Stats{Mode: Off}}
+	g := &group{ctx: ctx, opts: opts, stats: Stats{Mode: ModeOff}}
 	g.available = sync.OnceValue(func() int64 {
-		if opts.Memory > 0 {
-			return opts.Memory
+		if opts.AvailableMemory > 0 {
+			return opts.AvailableMemory
 		}
 		return availableMemory()
 	})
@@ -65,15 +65,15 @@ func (g *group) tuned(k kind) settings {
 // acrossFiles is the least that files get before their turn. They are opened
 // early only where storage has proved slow, and the tuner, which learns within
 // one file, may never have seen one long enough.
-var acrossFiles = settings{Advise, 8 * mib, 256 * kib, maxFilesAhead}
+var acrossFiles = settings{ModeAdvise, 8 * mib, 256 * kib, maxFilesAhead}
 
 func (g *group) tunedAcrossFiles(k kind) settings {
 	t := g.tuner(k)
 	rung := t.ladder[t.at]
-	if rung.mode == Off {
+	if rung.mode == ModeOff {
 		rung = acrossFiles
 		if k != advisable {
-			rung.mode = Read
+			rung.mode = ModeRead
 		}
 	}
 	rung.limit, rung.depth = max(rung.limit, acrossFiles.limit), acrossFiles.depth
@@ -95,14 +95,14 @@ func (g *group) pump() {
 	for _, r := range g.active {
 		r.allowance = allowance{settings: g.tuned(r.src.kind)}
 		r.allowance.limit /= int64(len(g.active))
-		if r.allowance.mode != Buffer && g.opts.Mode == Auto && r.src.size <= smallFile {
-			r.allowance.mode = Off
+		if r.allowance.mode != ModeBuffer && g.opts.Mode == ModeAuto && r.src.size <= smallFile {
+			r.allowance.mode = ModeOff
 		}
 		r.startWorkers()
 		ahead += r.ahead()
 		workers += r.workers
 		// Nobody will ask for the rest of a file that is read plainly; it is simply in the way.
-		if allAsked = r.throttle.next >= r.src.size; r.allowance.mode == Off && r.src.size-r.pos <= smallFile {
+		if allAsked = r.throttle.next >= r.src.size; r.allowance.mode == ModeOff && r.src.size-r.pos <= smallFile {
 			allAsked = true
 		}
 	}

@@ -9,9 +9,9 @@ const (
 	kib = 1 << 10
 	mib = 1 << 20
 
-	// mostBuffered is the most memory that is taken unless mode Buffer was asked for.
+	// mostBuffered is the most memory that is taken unless ModeBuffer was asked for.
 	mostBuffered = 32 * mib
-	// mostAdvised is how far advice goes unless mode Advise was asked for. A trial
+	// mostAdvised is how far advice goes unless ModeAdvise was asked for. A trial
 	// beyond what a FUSE mount accepts would leave that much to be read slowly.
 	mostAdvised = 8 * mib
 )
@@ -53,37 +53,37 @@ func (l ladder) lastMode() Mode { return l[len(l)-1].mode }
 // covered after few trials, and a real gain stands out from noise.
 var (
 	adviseRungs = []settings{
-		{Advise, 2 * mib, 256 * kib, 1},
-		{Advise, mostAdvised, 512 * kib, 1},
-		{Advise, 32 * mib, mib, 1},
-		{Advise, 128 * mib, 2 * mib, 1},
+		{ModeAdvise, 2 * mib, 256 * kib, 1},
+		{ModeAdvise, mostAdvised, 512 * kib, 1},
+		{ModeAdvise, 32 * mib, mib, 1},
+		{ModeAdvise, 128 * mib, 2 * mib, 1},
 	}
 	bufferRungs = []settings{
-		{Buffer, 512 * kib, 256 * kib, 1},
-		{Buffer, mib, 256 * kib, 4},
-		{Buffer, 4 * mib, 256 * kib, 16},
-		{Buffer, 16 * mib, 256 * kib, 64},
-		{Buffer, mostBuffered, 256 * kib, 128},
+		{ModeBuffer, 512 * kib, 256 * kib, 1},
+		{ModeBuffer, mib, 256 * kib, 4},
+		{ModeBuffer, 4 * mib, 256 * kib, 16},
+		{ModeBuffer, 16 * mib, 256 * kib, 64},
+		{ModeBuffer, mostBuffered, 256 * kib, 128},
 	}
 	streamRungs = []settings{
-		{Buffer, 512 * kib, 256 * kib, 1},
-		{Buffer, 4 * mib, 256 * kib, 1},
-		{Buffer, 16 * mib, 256 * kib, 1},
+		{ModeBuffer, 512 * kib, 256 * kib, 1},
+		{ModeBuffer, 4 * mib, 256 * kib, 1},
+		{ModeBuffer, 16 * mib, 256 * kib, 1},
 	}
-	plainRung = settings{mode: Off}
+	plainRung = settings{mode: ModeOff}
 )
 
 func ladderFor(k kind, opts Options) ladder {
 	switch {
-	case opts.Mode == Off:
+	case opts.Mode == ModeOff:
 		return ladder{plainRung}
 	case k == stream:
 		return streamRungs
-	case opts.Mode == Advise && k == advisable:
+	case opts.Mode == ModeAdvise && k == advisable:
 		return adviseRungs
-	case opts.Mode == Read, opts.Mode == Advise && k == plainFile:
-		return inMode(Read, bufferRungs)
-	case opts.Mode != Auto, k == randomAccess:
+	case opts.Mode == ModeRead, opts.Mode == ModeAdvise && k == plainFile:
+		return inMode(ModeRead, bufferRungs)
+	case opts.Mode != ModeAuto, k == randomAccess:
 		return bufferRungs
 	}
 	var l ladder
@@ -94,7 +94,7 @@ func ladderFor(k kind, opts Options) ladder {
 		l = append(l, adviseRungs[:2]...)
 	}
 	if max(opts.Limit, opts.SSDistance) > mostBuffered {
-		return append(l, inMode(Read, bufferRungs[1:])...)
+		return append(l, inMode(ModeRead, bufferRungs[1:])...)
 	}
 	return append(l, bufferRungs[1:]...)
 }
@@ -115,12 +115,12 @@ func (o Options) settle(rung settings, k kind, available func() int64) settings 
 		leastStep   = 4 * kib
 		greatest    = 1 << 60 // keeps sums of positions from overflowing
 	)
-	if rung.mode == Off {
+	if rung.mode == ModeOff {
 		return rung
 	}
 	if o.Limit > 0 {
 		rung.limit = min(o.Limit, greatest)
-	} else if rung.limit > mib || o.Memory > 0 { // any machine has a megabyte to spare
+	} else if rung.limit > mib || o.AvailableMemory > 0 { // any machine has a megabyte to spare
 		rung.limit = min(rung.limit, available()/memoryShare)
 	}
 	rung.step = min(cmp.Or(o.SSDistance, min(rung.step, max(rung.limit/2/leastStep, 1)*leastStep)), greatest)

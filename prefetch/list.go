@@ -85,10 +85,10 @@ func NewList[S Source](ctx context.Context, sources iter.Seq[S], opts Options) (
 		g.wake()
 		l.room.Signal()
 	})
-	if opts.Mode != Off {
+	if opts.Mode != ModeOff {
 		l.maxReach = min(maxFilesAhead, spareDescriptors())
 	}
-	if opts.Mode != Auto || opts.Limit > 0 {
+	if opts.Mode != ModeAuto || opts.Limit > 0 {
 		l.reach = l.maxReach
 	}
 	g.onWait = func(s sample) { l.noteWait(s.stalled()) }

@@ -155,7 +155,7 @@ func TestListSharesOneLimit(t *testing.T) {
 	for _, size := range []int{3000, 50_000, 400_000} {
 		synctest.Test(t, func(t *testing.T) {
 			s := &shelf{roundTrip: time.Second}
-			opts := prefetch.Options{Mode: prefetch.Buffer, Limit: 100_000, SSDistance: 10_000, Depth: 32}
+			opts := prefetch.Options{Mode: prefetch.ModeBuffer, Limit: 100_000, SSDistance: 10_000, Depth: 32}
 			readAll(t, s.files(100, size), opts)
 			if s.mostAhead > opts.Limit+opts.SSDistance || s.mostAhead < opts.Limit/2 {
 				t.Errorf("files of %d bytes: at most %d bytes ahead", size, s.mostAhead)
@@ -169,7 +169,7 @@ func TestNothingIsOpenedAtOrBehindAPipeBeforeItsTurn(t *testing.T) {
 		s := new(shelf)
 		files := s.files(6, 10)
 		files[3].mode = fs.ModeNamedPipe
-		list, err := prefetch.NewList(t.Context(), slices.Values(files), prefetch.Options{Mode: prefetch.Buffer})
+		list, err := prefetch.NewList(t.Context(), slices.Values(files), prefetch.Options{Mode: prefetch.ModeBuffer})
 		must(t, err)
 		for turn, want := range []int{3, 3, 3, 4, 6} {
 			_, r, err := list.Next()

@@ -24,7 +24,7 @@ func (l *List[S]) noteWait(waited time.Duration) {
 	if waited > slowFile {
 		l.reach, l.calm = min(max(4*l.reach, maxFilesAhead/4), l.maxReach), 0
 		l.lookAhead()
-	} else if l.calm++; l.calm == 2*calmFiles && l.opts.Mode == Auto { // two waits are noted for each file
+	} else if l.calm++; l.calm == 2*calmFiles && l.opts.Mode == ModeAuto { // two waits are noted for each file
 		l.reach, l.calm = l.reach/2, 0
 	}
 }

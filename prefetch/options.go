@@ -8,23 +8,23 @@ import (
 )
 
 // A Mode is a way of reading ahead. Where a source does not allow the mode asked
-// for, the nearest one serves: Read for Advise on a file, and otherwise Buffer.
+// for, the nearest one serves: ModeRead for ModeAdvise on a file, and otherwise ModeBuffer.
 type Mode int
 
 const (
-	// Auto chooses by measuring.
-	Auto Mode = iota
-	// Off does not read ahead.
-	Off
-	// Read reads and discards, to fill the cache under the source.
-	Read
-	// Advise asks the kernel, or an [Adviser], to fill that cache.
-	Advise
-	// Buffer reads into memory that it then hands to the consumer.
-	Buffer
+	// ModeAuto chooses by measuring.
+	ModeAuto Mode = iota
+	// ModeOff does not read ahead.
+	ModeOff
+	// ModeRead reads and discards, to fill the cache under the source.
+	ModeRead
+	// ModeAdvise asks the kernel, or an [Adviser], to fill that cache.
+	ModeAdvise
+	// ModeBuffer reads into memory that it then hands to the consumer.
+	ModeBuffer
 )
 
-var modeNames = []string{Auto: "auto", Off: "off", Read: "read", Advise: "advise", Buffer: "buffer"}
+var modeNames = []string{ModeAuto: "auto", ModeOff: "off", ModeRead: "read", ModeAdvise: "advise", ModeBuffer: "buffer"}
 
 func (m Mode) valid() bool { return m >= 0 && int(m) < len(modeNames) }
 
@@ -55,7 +55,7 @@ type Options struct {
 	Mode Mode
 
 	// Limit is how many bytes the prefetcher may be ahead when it starts a step.
-	// In mode Buffer that is memory of this process. In any mode, a limit beyond
+	// In ModeBuffer that is memory of this process. In any mode, a limit beyond
 	// the available memory has data evicted before its use and read twice.
 	Limit int64
 
@@ -71,16 +71,16 @@ type Options struct {
 	// will not tell which those are, all are taken out.
 	DropBehind bool
 
-	// Memory is how many bytes of memory are available; the automatic limit stays
+	// AvailableMemory is how many bytes of memory are available; the automatic limit stays
 	// within an eighth of it. Zero asks the system, and the process's cgroup.
-	Memory int64
+	AvailableMemory int64
 }
 
 func (o Options) check() error {
 	if !o.Mode.valid() {
 		return fmt.Errorf("prefetch: unknown mode %d", int(o.Mode))
 	}
-	if min(o.Limit, o.SSDistance, int64(o.Depth), o.Memory) < 0 {
+	if min(o.Limit, o.SSDistance, int64(o.Depth), o.AvailableMemory) < 0 {
 		return fmt.Errorf("prefetch: negative value in options %+v", o)
 	}
 	return nil
@@ -99,7 +99,7 @@ type Stats struct {
 	Waited   time.Duration // how long the consumer waited for them, and for files to open
 	MaxAhead int64         // the greatest distance that the prefetcher had from the consumer
 
-	// The settings in force. Mode is never Auto; it is Off while plain reads do best.
+	// The settings in force. Mode is never ModeAuto; it is ModeOff while plain reads do best.
 	Mode       Mode
 	Limit      int64
 	SSDistance int64

@@ -23,7 +23,7 @@ import (
 //
 // Close, and the end of the context, make a waiting call return at once. The
 // exception is a read that the consumer makes itself, which finishes first: in the
-// modes Off, Read and Advise, and so possibly in Auto on a regular file or an
+// ModeOff, ModeRead and ModeAdvise, and so possibly in ModeAuto on a regular file or an
 // [Adviser].
 type Reader struct {
 	*group

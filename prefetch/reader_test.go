@@ -27,7 +27,7 @@ func init() { testenv.SeedProperties() }
 const mib = 1 << 20
 
 var (
-	modes    = []prefetch.Mode{prefetch.Auto, prefetch.Off, prefetch.Read, prefetch.Advise, prefetch.Buffer}
+	modes    = []prefetch.Mode{prefetch.ModeAuto, prefetch.ModeOff, prefetch.ModeRead, prefetch.ModeAdvise, prefetch.ModeBuffer}
 	errFault = errors.New("injected fault")
 )
 
@@ -228,7 +228,7 @@ func TestAheadIsWithinLimitPlusStep(t *testing.T) {
 }
 
 func TestDepthReadsAreInFlight(t *testing.T) {
-	for _, mode := range []prefetch.Mode{prefetch.Read, prefetch.Buffer} {
+	for _, mode := range []prefetch.Mode{prefetch.ModeRead, prefetch.ModeBuffer} {
 		synctest.Test(t, func(t *testing.T) {
 			d := &device{data: randomBytes(mib), end: io.EOF, gate: make(chan struct{})}
 			r, err := prefetch.NewReaderAt(t.Context(), d, mib, prefetch.Options{Mode: mode, Limit: mib, SSDistance: 4096, Depth: 7})
@@ -348,7 +348,7 @@ func TestAFileIsReadFromItsOffsetToItsRealEnd(t *testing.T) {
 }
 
 func TestBadOptionsAreRefused(t *testing.T) {
-	for _, opts := range []prefetch.Options{{Mode: 9}, {Limit: -1}, {SSDistance: -1}, {Depth: -1}, {Memory: -1}} {
+	for _, opts := range []prefetch.Options{{Mode: 9}, {Limit: -1}, {SSDistance: -1}, {Depth: -1}, {AvailableMemory: -1}} {
 		if _, err := prefetch.NewReader(t.Context(), bytes.NewReader(nil), opts); err == nil {
 			t.Errorf("%+v is accepted", opts)
 		}
@@ -365,7 +365,7 @@ func TestBadOptionsAreRefused(t *testing.T) {
 func TestSeekForwardKeepsWhatWasReadAhead(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		d := &device{data: randomBytes(mib), end: io.EOF}
-		r, err := prefetch.NewReaderAt(t.Context(), d, mib, prefetch.Options{Mode: prefetch.Buffer, Limit: 2 * mib})
+		r, err := prefetch.NewReaderAt(t.Context(), d, mib, prefetch.Options{Mode: prefetch.ModeBuffer, Limit: 2 * mib})
 		must(t, err)
 		synctest.Wait()
 		d.gate = make(chan struct{}) // any further read would hang the bubble

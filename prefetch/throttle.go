@@ -12,7 +12,7 @@ type settings struct {
 
 // window returns how many bytes can be on their way at once.
 func (s settings) window() int64 {
-	if s.mode == Advise {
+	if s.mode == ModeAdvise {
 		return s.limit
 	}
 	return min(s.limit, int64(s.depth)*min(s.step, maxRead))

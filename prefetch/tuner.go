@@ -100,7 +100,7 @@ func (t *tuner) epochIsOver(window int64) bool {
 	switch {
 	case t.epoch.elapsed < leastEpoch || t.epoch.bytes < max(window, leastEpochBytes):
 		return false
-	case t.ladder[t.at].mode == Off && t.epoch.elapsed.Seconds() < t.epoch.rate()/1e9*plainRest.Seconds():
+	case t.ladder[t.at].mode == ModeOff && t.epoch.elapsed.Seconds() < t.epoch.rate()/1e9*plainRest.Seconds():
 		return false
 	case t.at == t.resting:
 		return t.epoch.bytes >= 2*window && t.epoch.elapsed >= t.rest
@@ -115,8 +115,8 @@ func (t *tuner) candidate(waiting bool) int {
 	var options []int
 	switch l, mode := t.ladder, t.ladder[t.resting].mode; {
 	case !waiting:
-	case mode == Off:
-		options = []int{l.wider(t.resting, Advise), l.wider(t.resting, Buffer)}
+	case mode == ModeOff:
+		options = []int{l.wider(t.resting, ModeAdvise), l.wider(t.resting, ModeBuffer)}
 	case mode == l.lastMode():
 		options = []int{l.wider(t.resting, mode)}
 	default: // more of the same did not help much, or the tuner would not be resting here
@@ -133,7 +133,7 @@ func (t *tuner) candidate(waiting bool) int {
 func (t *tuner) judge(rate float64) {
 	gain, wider := rate/t.rate, t.at > t.resting
 	if wider && gain < faster || !wider && gain < asFast {
-		adviceIgnored := t.failures == 0 && t.ladder[t.resting].mode == Off && t.ladder[t.at].mode == Advise
+		adviceIgnored := t.failures == 0 && t.ladder[t.resting].mode == ModeOff && t.ladder[t.at].mode == ModeAdvise
 		t.at = t.resting
 		if t.failures++; !adviceIgnored { // or else buffers get their turn at once
 			t.rest = min(max(t.rest, firstRest)*restGrowth, longestRest)

@@ -13,9 +13,9 @@ type model func(settings) float64
 func remote(rate float64, roundTrip time.Duration, takesAdvice bool) model {
 	return func(s settings) float64 {
 		inFlight := int64(256 * kib)
-		if s.mode == Buffer {
+		if s.mode == ModeBuffer {
 			inFlight = int64(s.depth) * s.step
-		} else if s.mode == Advise && takesAdvice {
+		} else if s.mode == ModeAdvise && takesAdvice {
 			inFlight = s.limit
 		}
 		return min(rate, float64(inFlight)/roundTrip.Seconds())
@@ -25,7 +25,7 @@ func remote(rate float64, roundTrip time.Duration, takesAdvice bool) model {
 // local is only slowed down by help.
 func local(rate float64) model {
 	return func(s settings) float64 {
-		if s.mode == Off {
+		if s.mode == ModeOff {
 			return rate
 		}
 		return 0.6 * rate
@@ -70,7 +70,7 @@ func TestTunerNearsTheBestRungOnAnyStorage(t *testing.T) {
 func TestTunerLeavesAConsumerAloneThatNeverWaits(t *testing.T) {
 	tuner := newTuner(ladderFor(advisable, Options{}))
 	run(tuner, func(s settings) float64 {
-		if s.mode != Off {
+		if s.mode != ModeOff {
 			t.Fatalf("tried %+v", s)
 		}
 		return 1e9

@@ -8,7 +8,7 @@ import "github.com/headstart/headstart/internal/strictio"
 type fetch struct {
 	mode   Mode
 	off, n int64
-	block  *block // in mode Buffer
+	block  *block // in ModeBuffer
 }
 
 func (r *Reader) ahead() int64 { return r.throttle.next - r.pos }
@@ -16,11 +16,11 @@ func (r *Reader) ahead() int64 { return r.throttle.next - r.pos }
 // nextFetch returns a fetch of length 0 when the prefetcher has to wait.
 func (r *Reader) nextFetch() fetch {
 	a := r.allowance
-	if a.mode == Off || r.halted || r.dormant || r.stopped() != nil {
+	if a.mode == ModeOff || r.halted || r.dormant || r.stopped() != nil {
 		return fetch{}
 	}
 	end := r.src.size
-	if a.mode == Buffer && r.src.file == nil && end < unknownSize {
+	if a.mode == ModeBuffer && r.src.file == nil && end < unknownSize {
 		end++ // so that the last read also meets the end, which saves a round trip
 	}
 	off, n := r.throttle.take(a.settings, r.pos-a.lead, end)
@@ -29,7 +29,7 @@ func (r *Reader) nextFetch() fetch {
 
 func (r *Reader) newFetch(mode Mode, off, n int64) fetch {
 	f := fetch{mode: mode, off: off, n: n}
-	if n > 0 && mode == Buffer {
+	if n > 0 && mode == ModeBuffer {
 		f.block = newBlock(off, n)
 		r.blocks = append(r.blocks, f.block)
 	}
@@ -54,7 +54,7 @@ func (r *Reader) demand() {
 	n := min(r.allowance.step, 4*kib)
 	r.throttle.moveTo(r.pos + n)
 	r.workers++
-	go r.work(r.newFetch(Buffer, r.pos, n))
+	go r.work(r.newFetch(ModeBuffer, r.pos, n))
 }
 
 // work runs on its own goroutine, and holds the mutex only between reads.
@@ -78,13 +78,13 @@ func (r *Reader) work(f fetch) {
 	}
 }
 
-// fetch runs without the mutex. Outside mode Buffer errors are dropped: if they
+// fetch runs without the mutex. Outside ModeBuffer errors are dropped: if they
 // are real, the consumer's own read meets them.
 func (r *Reader) fetch(f fetch) (filled int, err error) {
 	switch {
-	case f.mode == Advise:
+	case f.mode == ModeAdvise:
 		_ = r.src.adviser.WillNeed(f.off, f.n)
-	case f.mode == Read:
+	case f.mode == ModeRead:
 		scratch := newBlock(f.off, f.n)
 		_, _ = readAt(r.src.at, scratch.buf, f.off)
 		scratch.free()

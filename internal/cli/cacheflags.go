@@ -51,12 +51,12 @@ func (f *CacheFlags) Open(root string) (*cache.FS, error) {
 
 // open is Open with a bound on idle descriptors, as in cache.Options, and a
 // function that gives the cache's name for a priority directory.
-func (f *CacheFlags) open(root string, openFiles int, locate func(string) string) (*cache.FS, error) {
+func (f *CacheFlags) open(root string, idleFiles int, locate func(string) string) (*cache.FS, error) {
 	c, err := cache.New(root, cache.Options{
-		Size:      f.size.bytes,
-		BlockSize: int(min(f.blockSize.bytes, math.MaxInt32)),
-		Policy:    f.policy,
-		OpenFiles: openFiles,
+		Size:         f.size.bytes,
+		BlockSize:    int(min(f.blockSize.bytes, math.MaxInt32)),
+		Policy:       f.policy,
+		MaxIdleFiles: idleFiles,
 	})
 	if _, aboutRoot := errors.AsType[*fs.PathError](err); aboutRoot {
 		return nil, message.About(root, err)

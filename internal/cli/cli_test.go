@@ -38,9 +38,9 @@ func TestFlagsReachThePrefetcher(t *testing.T) {
 	for args, want := range map[string]prefetch.Options{
 		"":                                 {},
 		"--limit 1M --limit auto":          {},
-		"--limit 0 --prefetch buffer":      {Mode: prefetch.Off},
+		"--limit 0 --prefetch buffer":      {Mode: prefetch.ModeOff},
 		"--limit=1.5k --ss_distance 1KB":   {Limit: 1536, SSDistance: 1000},
-		"--pref ADVISE --dep 8 --drop":     {Mode: prefetch.Advise, Depth: 8, DropBehind: true},
+		"--pref ADVISE --dep 8 --drop":     {Mode: prefetch.ModeAdvise, Depth: 8, DropBehind: true},
 		"--ss 4K --depth 3 --depth auto -": {SSDistance: 4096},
 	} {
 		job, err := start(t, args)

@@ -75,7 +75,7 @@ func AddPrefetchFlags(set *cmdline.FlagSet) *PrefetchFlags {
 // Options returns what the flags ask of the prefetcher.
 func (f *PrefetchFlags) Options() prefetch.Options {
 	if f.limit.given && f.limit.bytes == 0 {
-		return prefetch.Options{Mode: prefetch.Off}
+		return prefetch.Options{Mode: prefetch.ModeOff}
 	}
 	return prefetch.Options{Mode: f.mode, Limit: f.limit.bytes, SSDistance: f.step.bytes, Depth: f.depth}
 }

@@ -140,7 +140,7 @@ func (j *Job) inputStats() prefetch.Stats {
 	if stats := j.input.Load(); stats != nil {
 		return (*stats)()
 	}
-	return prefetch.Stats{Mode: prefetch.Off}
+	return prefetch.Stats{Mode: prefetch.ModeOff}
 }
 
 // Label names the file being worked on, for the bar.

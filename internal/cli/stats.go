@@ -88,7 +88,7 @@ func (f flow) String() string {
 
 func (p prefetchReport) String() string {
 	text := p.Mode.String()
-	if p.Mode != prefetch.Off {
+	if p.Mode != prefetch.ModeOff {
 		text += fmt.Sprintf(", limit %s, ss-distance %s, depth %d", size.Format(p.Limit), size.Format(p.SSDistance), p.Depth)
 	}
 	if p.MaxAhead > 0 {

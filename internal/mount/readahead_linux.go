@@ -71,7 +71,7 @@ func (r *readAhead) borrow(off, n int64) *prefetch.Reader {
 	run := off - r.runStart
 	sequential := (run >= runElsewhere || run >= runFromStart && r.runStart == 0) && r.runEnd < r.size
 	switch {
-	case r.borrowed || r.opts.Mode == prefetch.Off:
+	case r.borrowed || r.opts.Mode == prefetch.ModeOff:
 		return nil
 	case r.stream != nil && (sequential || off >= r.streamAt && off-r.streamAt <= smallGap):
 	case !sequential || !r.slots.TryAcquire(1):

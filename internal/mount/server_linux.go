@@ -54,8 +54,8 @@ func Start(config Config) (_ *Server, err error) {
 	if within(config.Source, config.Mountpoint) || within(config.Mountpoint, config.Source) {
 		return nil, errors.New("SOURCE and MOUNTPOINT must lie apart, or the mount would read from itself")
 	}
-	if config.Prefetch.Memory == 0 {
-		config.Prefetch.Memory = streamMemory
+	if config.Prefetch.AvailableMemory == 0 {
+		config.Prefetch.AvailableMemory = streamMemory
 	}
 	s := &Server{
 		config: config, owner: uint32(os.Getuid()), seed: maphash.MakeSeed(),

@@ -88,7 +88,7 @@ func flagsFor(opts prefetch.Options) string {
 		return "--limit auto"
 	}
 	flags := fmt.Sprintf("--limit %v", size.Value(opts.Limit))
-	if opts.Mode != prefetch.Auto && opts.Mode != prefetch.Off {
+	if opts.Mode != prefetch.ModeAuto && opts.Mode != prefetch.ModeOff {
 		flags += fmt.Sprintf(" --prefetch %v", opts.Mode)
 	}
 	if opts.SSDistance > 0 {

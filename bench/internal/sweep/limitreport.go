@@ -182,7 +182,7 @@ func limitTable(in *input, e *experiment) report.Table {
 
 // describe gives the settings that were in force at the end of a run.
 func describe(s prefetch.Stats) string {
-	if s.Mode == prefetch.Off {
+	if s.Mode == prefetch.ModeOff {
 		return "plain reads"
 	}
 	return fmt.Sprintf("%v %v, step %v, depth %d", s.Mode, size.Value(s.Limit), size.Value(s.SSDistance), s.Depth)

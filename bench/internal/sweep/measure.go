@@ -13,7 +13,7 @@ import (
 )
 
 var (
-	off  = prefetch.Options{Mode: prefetch.Off}
+	off  = prefetch.Options{Mode: prefetch.ModeOff}
 	auto = prefetch.Options{}
 )
 

@@ -79,7 +79,7 @@ func (c PaperConfig) step() int64 { return max(publishedStep/c.Scale/4096, 1) * 
 
 // published is the published method: one thread that reads and discards.
 func published(limit, step int64) prefetch.Options {
-	return prefetch.Options{Mode: prefetch.Read, Limit: limit, SSDistance: step, Depth: 1}
+	return prefetch.Options{Mode: prefetch.ModeRead, Limit: limit, SSDistance: step, Depth: 1}
 }
 
 // Paper times the published method against limit and file size, and then with

@@ -72,7 +72,7 @@ func (s *storage) prefetcher(ctx context.Context, c coldFile, opts prefetch.Opti
 	if c.real != nil {
 		return prefetch.NewReader(ctx, c.real, opts)
 	}
-	opts.Memory = s.memory
+	opts.AvailableMemory = s.memory
 	return prefetch.NewReaderAt(ctx, c.modelled, s.size, opts)
 }
 

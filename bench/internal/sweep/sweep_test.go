@@ -47,7 +47,7 @@ func decode(t *testing.T, r *report.Report) (d document) {
 func smallSweep() LimitConfig {
 	return LimitConfig{
 		Size: 160 << 10, Runs: 2, Work: PublishedWork, Disk: RealDisk, Limits: []int64{0, 64 << 10},
-		SSDistances: []int64{0}, Depths: []int{0}, Modes: []prefetch.Mode{prefetch.Read, prefetch.Advise, prefetch.Buffer},
+		SSDistances: []int64{0}, Depths: []int{0}, Modes: []prefetch.Mode{prefetch.ModeRead, prefetch.ModeAdvise, prefetch.ModeBuffer},
 	}
 }
 
@@ -152,7 +152,7 @@ func TestAWrongOutputIsNotTimed(t *testing.T) {
 }
 
 func TestAdvice(t *testing.T) {
-	settings := []prefetch.Options{off, {Limit: 1 << 20}, {Limit: 64 << 10, Mode: prefetch.Buffer, Depth: 4}, auto}
+	settings := []prefetch.Options{off, {Limit: 1 << 20}, {Limit: 64 << 10, Mode: prefetch.ModeBuffer, Depth: 4}, auto}
 	for _, c := range []struct {
 		medians []time.Duration // of settings
 		spread  time.Duration
@@ -186,7 +186,7 @@ func TestOnlyALimitBeyondMemoryReadsTwice(t *testing.T) {
 		const size, memory = 16 << 20, 2 << 20
 		// On the fake clock, the adviser gets as far ahead as it may during each read.
 		data := &watched{ReaderAt: bytes.NewReader(make([]byte, size)), before: func(int64) { time.Sleep(time.Millisecond) }}
-		e := instantExperiment(data, size, prefetch.Options{Mode: prefetch.Advise, Limit: 4 * memory}, auto)
+		e := instantExperiment(data, size, prefetch.Options{Mode: prefetch.ModeAdvise, Limit: 4 * memory}, auto)
 		e.storage.memory = memory
 		if err := e.measure(t.Context(), 1, new(trial.Meter)); err != nil {
 			t.Fatal(err)
