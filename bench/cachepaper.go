@@ -4,32 +4,52 @@ import (
 	"context"
 	"errors"
 
-	"github.com/spf13/pflag"
-
 	"github.com/headstart/headstart/bench/internal/cachebench"
 	"github.com/headstart/headstart/bench/internal/disk"
 	"github.com/headstart/headstart/bench/internal/report"
 	"github.com/headstart/headstart/bench/internal/trial"
+	"github.com/headstart/headstart/internal/cmdline"
+	"github.com/headstart/headstart/internal/manual"
+	"github.com/headstart/headstart/internal/subcommand"
 )
 
-func init() {
-	register(command{name: "paper build", summary: "Repeat the published experiments on caps, with a kernel build", experiment: paperBuild})
-	register(command{name: "paper web", summary: "Repeat the published experiment on a web site's home pages", experiment: paperWeb})
-	register(command{name: "paper metadata", summary: "Repeat the published experiments on block classes and control blocks", experiment: paperMetadata})
+var paperBuildCommand = subcommand.Command{
+	Page: manual.Page{
+		Name:        "paper build",
+		Summary:     "repeat the published cache experiments on a kernel build",
+		Description: "Repeat the published experiments on caps for the protected pool, with a generated or a recorded build.",
+		Examples:    []manual.Example{{Command: "pbench paper build --html build.html", Does: "chart the policies"}},
+	},
+	Define: reporting(paperBuild),
 }
 
-func workloadSeedFlag(flags *pflag.FlagSet, seed *uint64) {
-	flags.Uint64Var(seed, "seed", 1, "another `N` draws another workload of the same kind")
+var paperWebCommand = subcommand.Command{
+	Page: manual.Page{
+		Name:        "paper web",
+		Summary:     "repeat the published cache experiment on a web site",
+		Description: "Repeat the published experiment that protects a web site's home pages.",
+		Examples:    []manual.Example{{Command: "pbench paper web --cache-size 64M", Does: "give the server more memory"}},
+	},
+	Define: reporting(paperWeb),
+}
+
+var paperMetadataCommand = subcommand.Command{
+	Page: manual.Page{
+		Name:        "paper metadata",
+		Summary:     "repeat the published cache experiments on metadata",
+		Description: "Repeat the published experiments on block classes and control blocks.",
+		Examples:    []manual.Example{{Command: "pbench paper metadata --seed 2", Does: "draw another workload"}},
+	},
+	Define: reporting(paperMetadata),
 }
 
 // cacheDiskFlags returns the model behind the cache, once the flags are parsed.
-func cacheDiskFlags(flags *pflag.FlagSet) func() disk.Model {
+func cacheDiskFlags(set *cmdline.FlagSet) func() disk.Model {
 	name := "hdd"
 	var overrides disk.Overrides
-	flags.Var(one(&name, oneOf("hdd", "net")), "disk", "the `MODEL` behind the cache: hdd or net")
-	flags.Var(one(&overrides.Rate, optional(rate)), "rate", "it transfers `SIZE` a second, such as 30MB")
-	flags.Var(one(&overrides.Seek, optional(duration)), "seek", "it takes `TIME` to seek")
-	flags.Var(one(&overrides.Latency, optional(duration)), "latency", "it takes `TIME` to answer")
+	set.Heading(modelHeading)
+	cmdline.Var(set, &name, "disk", "the `MODEL` behind the cache: hdd or net", cmdline.OneOf("hdd", "net"))
+	modelSpeedFlags(set, &overrides)
 	return func() disk.Model {
 		model, _ := disk.Named(name, overrides)
 		model.Requests, model.ReadAhead = 1, 0 // only the misses reach it, one after another
@@ -37,13 +57,14 @@ func cacheDiskFlags(flags *pflag.FlagSet) func() disk.Model {
 	}
 }
 
-func paperBuild(flags *pflag.FlagSet) experiment {
+func paperBuild(set *cmdline.FlagSet) experiment {
 	opts := cachebench.BuildOptions{Compute: cachebench.DefaultCompute, BackupSize: cachebench.PublishedBackup}
-	workloadSeedFlag(flags, &opts.Seed)
-	traceName := flags.String("trace", "", "replay the build recorded in `FILE` instead")
-	priorityDirFlag(flags, &opts.PriorityDirs)
-	flags.Var(one(&opts.Compute, duration), "compute", "the build takes `TIME` with every block cached")
-	model := cacheDiskFlags(flags)
+	seedFlag(set, &opts.Seed)
+	traceName := new(string)
+	set.String(traceName, "trace", "", "replay the build recorded in `FILE` instead")
+	priorityDirFlag(set, &opts.PriorityDirs)
+	cmdline.Var(set, &opts.Compute, "compute", "the build takes `TIME` with every block cached", duration)
+	model := cacheDiskFlags(set)
 	return func(ctx context.Context, _ []string, meter *trial.Meter) (_ *report.Report, err error) {
 		if (*traceName == "") != (len(opts.PriorityDirs) == 0) {
 			return nil, errors.New("--trace and --priority-dir need each other")
@@ -58,21 +79,20 @@ func paperBuild(flags *pflag.FlagSet) experiment {
 	}
 }
 
-func paperWeb(flags *pflag.FlagSet) experiment {
-	var opts cachebench.WebOptions
-	workloadSeedFlag(flags, &opts.Seed)
-	flags.Var(one(&opts.CacheSize, positiveSize), "cache-size", "the server's cache holds `SIZE` (default 32M)")
-	opts.CacheSize = cachebench.DefaultWebCache
-	model := cacheDiskFlags(flags)
+func paperWeb(set *cmdline.FlagSet) experiment {
+	opts := cachebench.WebOptions{CacheSize: cachebench.DefaultWebCache}
+	seedFlag(set, &opts.Seed)
+	cmdline.Var(set, &opts.CacheSize, "cache-size", "the server's cache holds `SIZE`", positiveSize)
+	model := cacheDiskFlags(set)
 	return func(ctx context.Context, _ []string, meter *trial.Meter) (*report.Report, error) {
 		opts.Disk = model()
 		return cachebench.Web(ctx, opts, meter)
 	}
 }
 
-func paperMetadata(flags *pflag.FlagSet) experiment {
+func paperMetadata(set *cmdline.FlagSet) experiment {
 	var seed uint64
-	workloadSeedFlag(flags, &seed)
+	seedFlag(set, &seed)
 	return func(ctx context.Context, _ []string, _ *trial.Meter) (*report.Report, error) {
 		return cachebench.Metadata(ctx, seed)
 	}

@@ -10,9 +10,9 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/spf13/pflag"
-
 	"github.com/headstart/headstart/bench/internal/report"
+	"github.com/headstart/headstart/internal/cli"
+	"github.com/headstart/headstart/internal/cmdline"
 )
 
 // output says where a report goes.
@@ -22,14 +22,14 @@ type output struct {
 	progress       string
 }
 
-func outputFlags(flags *pflag.FlagSet) *output {
-	out := &output{progress: "auto"}
-	flags.BoolVar(&out.json, "json", false, "print JSON in place of the table")
-	flags.BoolVar(&out.csv, "csv", false, "print CSV in place of the table")
-	flags.StringVar(&out.page, "html", "", "also write one self-contained page with charts to `FILE`")
-	flags.StringVar(&out.chartDir, "svg", "", "also write each chart as an SVG file in `DIR`")
-	flags.Var(one(&out.progress, oneOf("auto", "always", "never")), "progress", "`WHEN` to show a progress bar: auto, always or never")
-	flags.Lookup("progress").NoOptDefVal = "always"
+func outputFlags(set *cmdline.FlagSet) *output {
+	out := new(output)
+	set.Heading("Output")
+	set.Bool(&out.json, "json", "", "print JSON in place of the table")
+	set.Bool(&out.csv, "csv", "", "print CSV in place of the table")
+	set.String(&out.page, "html", "", "also write a page with charts to `FILE`")
+	set.String(&out.chartDir, "svg", "", "also write each chart as an SVG file in `DIR`")
+	cli.AddProgressFlag(set, &out.progress)
 	return out
 }
 

@@ -8,61 +8,93 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/spf13/pflag"
-
 	"github.com/headstart/headstart/bench/internal/disk"
 	"github.com/headstart/headstart/bench/internal/peers"
 	"github.com/headstart/headstart/bench/internal/report"
 	"github.com/headstart/headstart/bench/internal/trial"
+	"github.com/headstart/headstart/internal/cmdline"
 	"github.com/headstart/headstart/internal/corpus"
+	"github.com/headstart/headstart/internal/manual"
+	"github.com/headstart/headstart/internal/subcommand"
 )
 
-func init() {
-	register(command{name: "peers", operands: "[FILE|FOLDER...]", summary: "Time pgzip and pcat beside gzip, pigz, cat and the like", experiment: peersExperiment})
+var peersCommand = subcommand.Command{
+	Page: manual.Page{
+		Name:     "peers",
+		Operands: "[FILE|FOLDER]...",
+		Summary:  "time pgzip and pcat beside gzip, pigz, cat and the like",
+		Description: `Time whole processes in turn, on the operands or on generated data, and check
+their output. All combinations of the lists are run, so narrow them.`,
+		Examples: []manual.Example{{Command: "pbench peers --ops compress my.tar", Does: "compare with gzip and pigz"}},
+	},
+	Define: reporting(peersExperiment),
 }
 
-func peersExperiment(flags *pflag.FlagSet) experiment {
-	c := peers.Config{
-		Ops: []peers.Op{peers.Compress, peers.Decompress, peers.Cat}, Levels: []int{1, 6}, From: []peers.Tool{"gzip", "pgzip", "bgzip"},
-		Cores: []int{1, 0}, Conditions: []string{peers.Warm, peers.Cold, "net"}, Sink: peers.ToFile, Size: 32 << 20, Count: 200,
-	}
-	kinds := []string{peers.SmallFiles}
+func definePeersFlags(set *cmdline.FlagSet, c *peers.Config) {
+	tool := cmdline.Func(peers.ParseTool)
+	ops := cmdline.OneOf(peers.Compress, peers.Decompress, peers.Cat, peers.Tree)
+	levels := cmdline.OneOf(1, 2, 3, 4, 5, 6, 7, 8, 9, peers.ExhaustiveLevel)
+	threads := cmdline.Or(cmdline.Between(1, runtime.NumCPU()), "all", 0)
+	conditions := cmdline.OneOf(peers.Warm, peers.Cold, "hdd", "net")
+	set.Heading("What to time, between commas")
+	cmdline.List(set, &c.Ops, "ops", "`OPERATIONS`: compress, decompress, cat, or tree for -r", ops)
+	cmdline.List(set, &c.Tools, "tools", "`TOOLS` with any flags (default: all installed)", tool)
+	cmdline.List(set, &c.Levels, "levels", "`LEVELS`: 1 to 9, and 11", levels)
+	cmdline.List(set, &c.From, "from", "whose output to decompress: `TOOLS`", cmdline.Func(parseCompressor))
+	cmdline.List(set, &c.Cores, "threads", "`NUMBERS` of threads and cores", threads)
+	cmdline.List(set, &c.Conditions, "conditions", "`NAMES`: warm, cold, or cold on the model hdd or net", conditions)
+
+	set.Heading("How")
+	runsFlag(set, &c.Runs)
+	cmdline.Var(set, &c.Sink, "output", "`WHERE` to write: file, pipe or null", cmdline.OneOf(peers.ToFile, peers.ToPipe, peers.ToNull))
+	set.Value("cat-flags", "", "give cat and pcat these `FLAGS`, such as -n", func(text string) error {
+		c.CatFlags = strings.Fields(text)
+		return nil
+	})
+	cmdline.Var(set, &c.Against, "against", "give ratios to `TOOL` (default: pigz, igzip or cat)", tool)
+	cmdline.Var(set, &c.SizeAgainst, "size-against", "give the ratio of sizes to `TOOL` instead", tool)
+
+	var kinds []string
 	for _, kind := range corpus.Kinds {
 		kinds = append(kinds, kind.String())
 	}
-	flags.Var(list(&c.Ops, oneOf(peers.Compress, peers.Decompress, peers.Cat, peers.Tree)), "ops", "the `OPERATIONS`, between commas: compress, decompress, cat (into a pipe), tree (-r on a copy of a folder)")
-	flags.Var(list(&c.Tools, peers.ParseTool), "tools", "the `TOOLS`, each with any flags, as in 'pgzip,pgzip --rsyncable,igzip -1' (default all that are installed)")
-	flags.Var(list(&c.Levels, oneOf(1, 2, 3, 4, 5, 6, 7, 8, 9, peers.ExhaustiveLevel)), "levels", "the `LEVELS`: 1 to 9, and 11, which is -12 for libdeflate-gzip")
-	flags.Var(list(&c.From, compressor), "from", "decompress the output of these `TOOLS`")
-	flags.Var(list(&c.Cores, zeroFor("all", between(1, runtime.NumCPU()))), "threads", "the `NUMBERS` of threads, and of cores that a tool is held to")
-	flags.Lookup("threads").DefValue = "1,all"
-	flags.Var(list(&c.Conditions, oneOf(peers.Warm, peers.Cold, "hdd", "net")), "conditions", "the `CONDITIONS`: warm, cold, and cold on the model hdd or net")
-	modelFlags(flags, &c.Overrides)
-	flags.Var(list(&c.Data, oneOf(kinds...)), "data", "generate these `KINDS`: "+strings.Join(kinds[1:], ", ")+", and small for many small files (default source, and small on models)")
-	flags.Var(one(&c.Size, positiveSize), "size", "generate files of `SIZE` bytes")
-	flags.Lookup("size").DefValue = "32M"
-	flags.Var(one(&c.Count, between(1, 10_000)), "files", "generate `N` small files")
-	flags.Uint64Var(&c.Seed, "seed", 1, "another `N` generates other data")
-	flags.StringVar(&c.Dir, "dir", "", "put generated data and outputs in `DIR` (default the temporary directory)")
-	runsFlag(flags, &c.Runs)
-	flags.Var(one(&c.Sink, oneOf(peers.ToFile, peers.ToPipe, peers.ToNull)), "output", "`WHERE` compress and decompress write: file, pipe or null")
-	catFlags := flags.String("cat-flags", "", "give cat and pcat these `FLAGS`, such as -n")
-	flags.Var(one(&c.Against, peers.ParseTool), "against", "show speed and size as multiples of this `TOOL`'s (default pigz, igzip for decompress, cat)")
-	flags.Var(one(&c.SizeAgainst, peers.ParseTool), "size-against", "show size as a multiple of this `TOOL`'s instead")
+	kinds = append(kinds, peers.SmallFiles)
+	set.Heading("Generated data")
+	cmdline.List(set, &c.Data, "data", "`KINDS`: "+strings.Join(kinds, ", "), cmdline.OneOf(kinds...))
+	cmdline.Var(set, &c.Size, "size", "of `SIZE` bytes each", positiveSize)
+	cmdline.Var(set, &c.Count, "files", "small is `N` small files", cmdline.Between(1, 10_000))
+	seedFlag(set, &c.Seed)
+	set.String(&c.Dir, "dir", "", "work in `DIR` (default: a temporary one)")
 
+	set.Heading(modelHeading)
+	modelFlags(set, &c.Overrides)
+}
+
+func peersExperiment(set *cmdline.FlagSet) experiment {
+	c := peers.Config{
+		Ops:        []peers.Op{peers.Compress, peers.Decompress, peers.Cat},
+		Levels:     []int{1, 6},
+		From:       []peers.Tool{"gzip", "pgzip", "bgzip"},
+		Cores:      []int{1, 0},
+		Conditions: []string{peers.Warm, peers.Cold, "net"},
+		Sink:       peers.ToFile,
+		Size:       32 << 20,
+		Count:      200,
+	}
+	definePeersFlags(set, &c)
 	return func(ctx context.Context, operands []string, meter *trial.Meter) (*report.Report, error) {
-		c.Files, c.CatFlags = operands, strings.Fields(*catFlags)
+		c.Files = operands
 		switch {
 		case c.Overrides != disk.Overrides{} && !slices.Contains(c.Conditions, "hdd") && !slices.Contains(c.Conditions, "net"):
 			return nil, errors.New("--rate, --latency, --seek and --requests change a model: add hdd or net to --conditions")
-		case len(operands) > 0 && len(c.Data) == 0 && slices.ContainsFunc([]string{"size", "files", "seed"}, flags.Changed):
+		case len(operands) > 0 && len(c.Data) == 0 && set.Given("size", "files", "seed"):
 			return nil, errors.New("--size, --files and --seed are for generated data, and a named file is read whole")
 		}
 		return peers.Run(ctx, c, meter)
 	}
 }
 
-func compressor(text string) (peers.Tool, error) {
+func parseCompressor(text string) (peers.Tool, error) {
 	tool, err := peers.ParseTool(text)
 	if err == nil && !tool.Compresses() {
 		err = fmt.Errorf("%s does not compress", tool)

@@ -9,26 +9,44 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/spf13/pflag"
 	"golang.org/x/term"
 
 	"github.com/headstart/headstart/bench/internal/disk"
 	"github.com/headstart/headstart/bench/internal/trial"
+	"github.com/headstart/headstart/internal/cmdline"
 	"github.com/headstart/headstart/internal/corpus"
+	"github.com/headstart/headstart/internal/manual"
 	"github.com/headstart/headstart/internal/size"
+	"github.com/headstart/headstart/internal/subcommand"
 )
 
-func init() {
-	register(command{name: "data", operands: "KIND SIZE", summary: "Write generated data: source, binary, log, fastq or random", tool: dataTool})
-	register(command{name: "mount", operands: "FOLDER MOUNTPOINT", summary: "Show a folder through a model disk, until Ctrl-C", tool: mountTool})
+var dataCommand = subcommand.Command{
+	Page: manual.Page{
+		Name:     "data",
+		Operands: "KIND SIZE",
+		Summary:  "write generated data",
+		Description: `Write SIZE bytes to standard output, the same on every machine. KIND is source,
+binary, log, fastq or random.`,
+		Examples: []manual.Example{{Command: "pbench data log 64M >sample.log", Does: "make a web server's log"}},
+	},
+	Define: interruptible(dataTool),
 }
 
-func dataTool(flags *pflag.FlagSet) tool {
-	seed := flags.Uint64("seed", 1, "another `N` gives other data of the same kind")
+var mountCommand = subcommand.Command{
+	Page: manual.Page{
+		Name:        "mount",
+		Operands:    "FOLDER MOUNTPOINT",
+		Summary:     "show a folder through a model disk",
+		Description: "Show FOLDER read-only at MOUNTPOINT as slowly as a model disk would, until interrupted.",
+		Examples:    []manual.Example{{Command: "pbench mount --latency 20ms logs slow", Does: "imitate a distant file server"}},
+	},
+	Define: interruptible(mountTool),
+}
+
+func dataTool(set *cmdline.FlagSet) tool {
+	var seed uint64
+	seedFlag(set, &seed)
 	return func(ctx context.Context, operands []string) error {
-		if len(operands) != 2 {
-			return errors.New("name a kind and a size, as in: pbench data log 64M > sample.log")
-		}
 		kind, err := corpus.ParseKind(operands[0])
 		if err != nil {
 			return err
@@ -40,20 +58,18 @@ func dataTool(flags *pflag.FlagSet) tool {
 		if (kind == corpus.Binary || kind == corpus.Random) && term.IsTerminal(int(os.Stdout.Fd())) {
 			return fmt.Errorf("%v data is not written to a terminal: redirect it to a file", kind)
 		}
-		_, err = trial.Copy(ctx, os.Stdout, io.LimitReader(corpus.New(kind, *seed), n))
+		_, err = trial.Copy(ctx, os.Stdout, io.LimitReader(corpus.New(kind, seed), n))
 		return err
 	}
 }
 
-func mountTool(flags *pflag.FlagSet) tool {
+func mountTool(set *cmdline.FlagSet) tool {
 	name := "net"
 	var overrides disk.Overrides
-	flags.Var(one(&name, oneOf("hdd", "net")), "disk", "the `MODEL`: hdd or net")
-	modelFlags(flags, &overrides)
+	set.Heading(modelHeading)
+	cmdline.Var(set, &name, "disk", "the `MODEL`: hdd or net", cmdline.OneOf("hdd", "net"))
+	modelFlags(set, &overrides)
 	return func(ctx context.Context, operands []string) error {
-		if len(operands) != 2 {
-			return errors.New("name a folder and a mount point, as in: pbench mount --disk net data slow")
-		}
 		if contains(operands[0], operands[1]) || contains(operands[1], operands[0]) {
 			return errors.New("the folder and the mount point must lie outside each other")
 		}

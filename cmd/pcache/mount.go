@@ -7,17 +7,33 @@ import (
 	"os"
 	"os/signal"
 	"runtime/debug"
-	"strings"
 	"syscall"
 	"time"
 
 	"github.com/headstart/headstart/internal/cli"
 	"github.com/headstart/headstart/internal/cmdline"
+	"github.com/headstart/headstart/internal/manual"
 	"github.com/headstart/headstart/internal/message"
 	"github.com/headstart/headstart/internal/mount"
-	"github.com/headstart/headstart/internal/size"
+	"github.com/headstart/headstart/internal/subcommand"
 	"github.com/headstart/headstart/internal/trace"
 )
+
+var mountCommand = subcommand.Command{
+	Page: manual.Page{
+		Name:     "mount",
+		Operands: "SOURCE MOUNTPOINT",
+		Summary:  "show a directory read-only through the cache",
+		Description: `Show SOURCE read-only at MOUNTPOINT, through the cache, and read ahead for
+programs that read in order. It runs in the foreground until it is interrupted
+or unmounted.`,
+		Examples: []manual.Example{
+			{Command: "pcache mount --priority-dir include/... /mnt/nfs/src ~/src", Does: "build in ~/src, with the headers kept in memory"},
+			{Command: "pcache mount --trace reads.tsv /mnt/nfs/src ~/src", Does: "record what is read, for pcache suggest"},
+		},
+	},
+	Define: defineMount,
+}
 
 // traceDelay is the longest that a line waits to reach the trace's file.
 const traceDelay = time.Second
@@ -25,12 +41,13 @@ const traceDelay = time.Second
 // gcPercent keeps garbage from doubling a heap of buffers, which cost little to collect.
 const gcPercent = 25
 
-func defineMount(set *cmdline.FlagSet) func([]string) error {
+func defineMount(set *cmdline.FlagSet) subcommand.Action {
 	shared := new(bool)
 	set.Bool(shared, "allow-other", "", "admit other users to what they may read in SOURCE")
 	traceName := new(string)
 	set.String(traceName, "trace", "", "add a line to `FILE` for each file that is read")
-	cacheFlags := cli.AddCacheFlags(set, "Cache (DIR is relative to SOURCE)")
+	set.Heading("Cache (DIR is relative to SOURCE)")
+	cacheFlags := cli.AddCacheFlags(set)
 	prefetchFlags := cli.AddPrefetchFlags(set)
 	return func(operands []string) error {
 		if cacheFlags.Refused() {
@@ -63,7 +80,7 @@ func serveAndRecord(config mount.Config, name string) error {
 	note := func(err error) {
 		if err != nil && failure == nil {
 			message.Print(os.Stderr, message.About(name, err).Error()+"; the trace is incomplete")
-			failure = errReported
+			failure = subcommand.ErrReported
 		}
 	}
 	err = serve(config, func() { note(lines.Flush()) })
@@ -96,40 +113,5 @@ func serve(config mount.Config, flush func()) error {
 		case <-signalled.Done():
 			return server.Stop()
 		}
-	}
-}
-
-func defineControl(set *cmdline.FlagSet) func([]string) error {
-	var changes []mount.Change
-	note := func(change mount.Change) error {
-		if change == (mount.Change{}) {
-			return errors.New("want a directory; SOURCE itself is '.'")
-		}
-		changes = append(changes, change)
-		return nil
-	}
-	set.Value("priority-dir", "", "protect `DIR` or DIR/..., relative to SOURCE", func(dir string) error { return note(mount.Change{Add: dir}) })
-	set.Value("remove-priority-dir", "", "stop protecting `DIR`", func(dir string) error { return note(mount.Change{Remove: dir}) })
-	set.Value("smax", "", "cap the protected pool at `SIZE`, or auto", func(text string) error {
-		smax := size.Value(-1)
-		if !strings.EqualFold(text, "auto") {
-			if err := smax.Set(text); err != nil {
-				return err
-			}
-		}
-		return note(mount.Change{SetSmax: true, Smax: int64(smax)})
-	})
-	show := addJSON(set)
-	return func(operands []string) error {
-		for _, change := range changes {
-			if err := mount.Apply(operands[0], change); err != nil {
-				return err
-			}
-		}
-		state, err := mount.Query(operands[0])
-		if err != nil {
-			return err
-		}
-		return show(cli.ReportCache(state.Stats, state.PriorityDirs))
 	}
 }

@@ -10,23 +10,59 @@ import (
 
 	"github.com/headstart/headstart/internal/cli"
 	"github.com/headstart/headstart/internal/cmdline"
+	"github.com/headstart/headstart/internal/manual"
 	"github.com/headstart/headstart/internal/message"
 	"github.com/headstart/headstart/internal/pagecache"
 	"github.com/headstart/headstart/internal/size"
+	"github.com/headstart/headstart/internal/subcommand"
 )
 
-func defineStat(set *cmdline.FlagSet) func([]string) error {
+var statCommand = subcommand.Command{
+	Page: manual.Page{
+		Name:        "stat",
+		Operands:    "PATH...",
+		Summary:     "tell how much of files and trees is in the page cache",
+		Description: "Tell how much of each file or tree is in the kernel's page cache.",
+		Examples:    []manual.Example{{Command: "pcache stat -v db", Does: "see which files below db are in the page cache"}},
+	},
+	Define: defineStat,
+}
+
+var warmCommand = subcommand.Command{
+	Page: manual.Page{
+		Name:        "warm",
+		Operands:    "PATH...",
+		Summary:     "read files and trees into the page cache",
+		Description: "Read each file or tree into the kernel's page cache, and tell how much is there.",
+		Examples:    []manual.Example{{Command: "pcache warm db/index", Does: "load it before the first query"}},
+	},
+	Define: defineWarm,
+}
+
+var evictCommand = subcommand.Command{
+	Page: manual.Page{
+		Name:     "evict",
+		Operands: "PATH...",
+		Summary:  "drop files and trees from the page cache",
+		Description: `Drop each file or tree from the kernel's page cache, after writing out unsaved
+changes, and tell how much is left. Pages that a process has mapped stay.`,
+		Examples: []manual.Example{{Command: "pcache evict big.log", Does: "make the next read a cold one"}},
+	},
+	Define: defineEvict,
+}
+
+func defineStat(set *cmdline.FlagSet) subcommand.Action {
 	return defineResidency(set, func([]*pagecache.File) error { return nil })
 }
 
-func defineEvict(set *cmdline.FlagSet) func([]string) error {
+func defineEvict(set *cmdline.FlagSet) subcommand.Action {
 	return defineResidency(set, func(files []*pagecache.File) error {
 		pagecache.Evict(files)
 		return nil
 	})
 }
 
-func defineWarm(set *cmdline.FlagSet) func([]string) error {
+func defineWarm(set *cmdline.FlagSet) subcommand.Action {
 	var flags *cli.PrefetchFlags
 	run := defineResidency(set, func(files []*pagecache.File) error {
 		return pagecache.Warm(context.Background(), files, flags.Options())
@@ -36,7 +72,7 @@ func defineWarm(set *cmdline.FlagSet) func([]string) error {
 }
 
 // defineResidency defines a command that acts on files and then tells what is cached.
-func defineResidency(set *cmdline.FlagSet, act func([]*pagecache.File) error) func([]string) error {
+func defineResidency(set *cmdline.FlagSet, act func([]*pagecache.File) error) subcommand.Action {
 	verbose := new(bool)
 	set.Bool(verbose, "verbose", "v", "give a row to each file, not each PATH")
 	show := addJSON(set)
@@ -56,7 +92,7 @@ func defineResidency(set *cmdline.FlagSet, act func([]*pagecache.File) error) fu
 			for _, file := range tree {
 				if file.Err != nil {
 					message.Print(os.Stderr, message.About(string(file.Path), file.Err).Error())
-					failure, rootFailed = errReported, rootFailed || string(file.Path) == paths[i]
+					failure, rootFailed = subcommand.ErrReported, rootFailed || string(file.Path) == paths[i]
 				} else if *verbose {
 					report.Paths = append(report.Paths, tally(string(file.Path), []*pagecache.File{file}))
 				}

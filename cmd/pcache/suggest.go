@@ -2,31 +2,41 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"strconv"
 	"strings"
 
 	"github.com/headstart/headstart/internal/cmdline"
+	"github.com/headstart/headstart/internal/manual"
 	"github.com/headstart/headstart/internal/message"
 	"github.com/headstart/headstart/internal/replay"
 	"github.com/headstart/headstart/internal/size"
+	"github.com/headstart/headstart/internal/subcommand"
 	"github.com/headstart/headstart/internal/trace"
 )
 
 // rowsShown bounds the table, though never the recommended rows or the JSON.
 const rowsShown = 20
 
-func defineSuggest(set *cmdline.FlagSet) func([]string) error {
+var suggestCommand = subcommand.Command{
+	Page: manual.Page{
+		Name:     "suggest",
+		Operands: "TRACE",
+		Summary:  "rank the directories worth protecting",
+		Description: `Rank directories by the misses that protecting each would save. TRACE comes from
+pcache mount --trace, or is a web server's access log. It may be gzipped, and -
+is standard input.`,
+		Examples: []manual.Example{{Command: "pcache suggest --cache-size 1G access.log", Does: "advise for a web root"}},
+	},
+	Define: defineSuggest,
+}
+
+func defineSuggest(set *cmdline.FlagSet) subcommand.Action {
 	opts := replay.SuggestOptions{Backup: replay.EvenBackup}
-	set.Value("cache-size", "", "advise for a cache of `SIZE`\n(default: an eighth of what the trace reads)", (*size.Value)(&opts.CacheSize).Set)
-	set.Value("block-size", "", "with blocks of `SIZE` (default 8K)", (*size.Value)(&opts.BlockSize).Set)
-	set.Value("backup", "", "beside a backup that reads `K` blocks after each line\n(default: as much as the trace; 0 for none)", func(text string) (err error) {
-		if opts.Backup, err = strconv.Atoi(text); err != nil || opts.Backup < 0 {
-			return errors.New("want a number of blocks, such as 0 or 4")
-		}
-		return nil
-	})
+	autoSize := cmdline.OrAuto(cmdline.SizeFrom(1))
+	cmdline.Var(set, &opts.CacheSize, "cache-size", "advise for a cache of `SIZE` (default: an eighth of what the trace reads)", autoSize)
+	cmdline.Var(set, &opts.BlockSize, "block-size", "with blocks of `SIZE` (default 8K)", autoSize)
+	const backup = "beside a backup that reads `K` blocks after each line; 0 for none (default: as much as the trace)"
+	cmdline.Each(set, "backup", backup, cmdline.Between(0, 1<<30), func(blocks int) { opts.Backup = blocks })
 	show := addJSON(set)
 	return func(operands []string) error {
 		t, err := trace.Load(operands[0])

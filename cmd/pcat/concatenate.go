@@ -51,7 +51,7 @@ func concatenate(job *cli.Job, format catfmt.Options) (ok bool) {
 	ok = true
 	for out.Err() == nil {
 		next, src, err := list.Next()
-		if errors.Is(err, io.EOF) {
+		if err == io.EOF {
 			break
 		}
 		if err == nil {

@@ -34,8 +34,8 @@ func run(args []string) int {
 		message.Usage(os.Stderr, err)
 		return statusError
 	}
-	if c.answer != nil {
-		if _, err := fmt.Print(c.answer()); err != nil {
+	if c.inquiry.Answer != nil {
+		if _, err := fmt.Print(c.inquiry.Answer()); err != nil {
 			message.Print(os.Stderr, gzfile.StdoutName+": "+message.Cause(err))
 			return statusError
 		}

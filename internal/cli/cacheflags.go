@@ -1,11 +1,11 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
 	"math"
-	"strings"
 
 	"github.com/headstart/headstart/cache"
 	"github.com/headstart/headstart/internal/cmdline"
@@ -14,33 +14,30 @@ import (
 
 // CacheFlags holds the values of the flags that describe a cache.
 type CacheFlags struct {
-	size, smax, blockSize autoSize
-	policy                cache.Policy
-	priorityDirs          []string
+	size, smax   *int64 // nil unless given
+	blockSize    int64
+	policy       cache.Policy
+	priorityDirs []string
 }
 
-// AddCacheFlags defines those flags in set, under the given heading.
-func AddCacheFlags(set *cmdline.FlagSet, heading string) *CacheFlags {
-	f := &CacheFlags{blockSize: autoSize{least: 512}}
-	set.Extensions(heading)
-	set.Value("cache-size", "", "read through a cache of `SIZE` (default 256M)", func(text string) error {
-		if strings.EqualFold(text, "off") {
-			text = "0"
-		}
-		return f.size.set(text)
-	})
-	set.Strings(&f.priorityDirs, "priority-dir", "", "protect the files directly in `DIR`; with DIR/...,\nall below it. May be repeated")
-	set.Value("cache-policy", "", "`NAME`: auto (default), lru, fifo, class, directory,\nfixed, hit-ratio or hit-ratio-step", oneOf(&f.policy, cache.Policies()...))
-	set.Value("smax", "", "cap the protected pool at `SIZE` (default auto)", f.smax.set)
-	set.Value("block-size", "", "cache in units of `SIZE` (default 8K)", f.blockSize.set)
+// AddCacheFlags defines those flags in set.
+func AddCacheFlags(set *cmdline.FlagSet) *CacheFlags {
+	f := new(CacheFlags)
+	sizeOrOff := cmdline.OrAuto(cmdline.Optional(cmdline.Or(cmdline.SizeFrom(0), "off", 0)))
+	const policies = "evict by the policy `NAME`: auto (default), lru, fifo, class, directory, fixed, hit-ratio or hit-ratio-step"
+	cmdline.Var(set, &f.size, "cache-size", "read through a cache of `SIZE` (default 256M)", sizeOrOff)
+	set.Strings(&f.priorityDirs, "priority-dir", "", "protect the files in `DIR`, or all below DIR/...")
+	cmdline.Var(set, &f.policy, "cache-policy", policies, cmdline.OneOf(cache.Policies()...))
+	cmdline.Var(set, &f.smax, "smax", "cap the protected pool at `SIZE` (default auto)", SizeOrAuto())
+	cmdline.Var(set, &f.blockSize, "block-size", "cache in units of `SIZE` (default 8K)", cmdline.OrAuto(cmdline.SizeFrom(512)))
 	return f
 }
 
 // Refused reports whether --cache-size asks for no cache.
-func (f *CacheFlags) Refused() bool { return f.size.given && f.size.bytes == 0 }
+func (f *CacheFlags) Refused() bool { return f.size != nil && *f.size == 0 }
 
 func (f *CacheFlags) wanted() bool {
-	return !f.Refused() && (f.size.given || f.smax.given || f.blockSize.given || f.policy != "" || f.priorityDirs != nil)
+	return !f.Refused() && (f.size != nil || f.smax != nil || f.blockSize != 0 || f.policy != "" || f.priorityDirs != nil)
 }
 
 // Open returns the cache that the flags describe, of the tree under root.
@@ -53,8 +50,8 @@ func (f *CacheFlags) Open(root string) (*cache.FS, error) {
 // function that gives the cache's name for a priority directory.
 func (f *CacheFlags) open(root string, idleFiles int, locate func(string) string) (*cache.FS, error) {
 	c, err := cache.New(root, cache.Options{
-		Size:         f.size.bytes,
-		BlockSize:    int(min(f.blockSize.bytes, math.MaxInt32)),
+		Size:         *cmp.Or(f.size, new(int64)),
+		BlockSize:    int(min(f.blockSize, math.MaxInt32)),
 		Policy:       f.policy,
 		MaxIdleFiles: idleFiles,
 	})
@@ -68,8 +65,8 @@ func (f *CacheFlags) open(root string, idleFiles int, locate func(string) string
 			return nil, errors.Join(fmt.Errorf("--priority-dir %w", message.About(dir, err)), c.Close())
 		}
 	}
-	if f.smax.given {
-		if err := c.SetSmax(f.smax.bytes); err != nil {
+	if f.smax != nil {
+		if err := c.SetSmax(*f.smax); err != nil {
 			return nil, errors.Join(fmt.Errorf("--smax: %w", err), c.Close())
 		}
 	}

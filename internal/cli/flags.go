@@ -1,14 +1,8 @@
 package cli
 
 import (
-	"errors"
-	"fmt"
-	"slices"
-	"strconv"
-	"strings"
-
 	"github.com/headstart/headstart/internal/cmdline"
-	"github.com/headstart/headstart/internal/size"
+	"github.com/headstart/headstart/internal/manual"
 	"github.com/headstart/headstart/prefetch"
 )
 
@@ -17,8 +11,8 @@ const (
 	always = "always"
 	never  = "never"
 
-	// maxDepth is far beyond use, and far below the threads that a process may have.
-	maxDepth = 1024
+	// MaxDepth is far beyond use, and far below the threads that a process may have.
+	MaxDepth = 1024
 )
 
 // Flags holds the values of the shared flags.
@@ -32,82 +26,80 @@ type Flags struct {
 	stats      string // empty for none
 }
 
+// The headings of the shared flags, under which a command may also list its own.
+const (
+	FilesHeading   = "Files"
+	ReportsHeading = "Reports"
+	readingHeading = "Reading ahead (auto by default; a SIZE is like 64K or 1.5G)"
+)
+
 // AddFlags defines the shared flags in set, after the command's own.
 func AddFlags(set *cmdline.FlagSet) *Flags {
-	f := &Flags{progress: auto}
-	set.Extensions("Operands and reports")
+	f := new(Flags)
+	set.Heading(FilesHeading)
 	set.Strings(&f.lists, "files-from", "", "take operands from `FILE` (- for standard input)")
 	set.Bool(&f.null, "null", "", "names in that list end in NUL, not a newline")
-	set.Value("progress", "", "show a bar `WHEN`: always, never or auto (default)", oneOf(&f.progress, auto, always, never)).Bare = always
-	set.Value("stats", "", "report rates and waits at the end; `FORM`: text, json", oneOf(&f.stats, "text", "json")).Bare = "text"
-	f.prefetch = AddPrefetchFlags(set)
 	set.Bool(&f.dropBehind, "drop-behind", "", "leave the page cache as it was found")
-	f.cache = AddCacheFlags(set, "Cache (off unless one of these is given)")
+
+	set.Heading(ReportsHeading)
+	AddProgressFlag(set, &f.progress)
+	cmdline.Var(set, &f.stats, "stats", "end with rates and waits, in the `FORM` text or json", cmdline.OneOf("text", "json")).Bare = "text"
+
+	f.prefetch = AddPrefetchFlags(set)
+	set.Heading("Cache (off unless one of these is given)")
+	f.cache = AddCacheFlags(set)
+	set.MarkRare("cache-policy", "smax", "block-size")
 	return f
+}
+
+// AddProgressFlag defines --progress, which sets *when to "auto", "always" or "never".
+func AddProgressFlag(set *cmdline.FlagSet, when *string) {
+	*when = auto
+	cmdline.Var(set, when, "progress", "show a bar `WHEN`: always, never, auto", cmdline.OneOf(auto, always, never)).Bare = always
 }
 
 // PrefetchFlags holds the values of the flags that control reading ahead.
 type PrefetchFlags struct {
-	mode        prefetch.Mode
-	limit, step autoSize
-	depth       int
+	mode  prefetch.Mode
+	limit *int64 // nil for auto, since 0 is off
+	step  int64
+	depth int
 }
 
-// AddPrefetchFlags defines those flags in set.
+// AddPrefetchFlags defines those flags in set, under a heading of their own.
 func AddPrefetchFlags(set *cmdline.FlagSet) *PrefetchFlags {
-	f := &PrefetchFlags{step: autoSize{least: 1}}
-	set.Extensions("Reading ahead (each is auto by default; a SIZE is like 64K or 1.5G)")
-	set.Value("prefetch", "", "`MODE`: read, advise, buffer or off", func(name string) error { return f.mode.UnmarshalText([]byte(name)) })
-	set.Value("limit", "", "start no step when over `SIZE` ahead; 0 is off", f.limit.set)
-	set.Value("ss-distance", "", "read `SIZE` in each step", f.step.set)
+	f := new(PrefetchFlags)
+	modes := cmdline.OneOf(prefetch.ModeAuto, prefetch.ModeRead, prefetch.ModeAdvise, prefetch.ModeBuffer, prefetch.ModeOff)
+	set.Heading(readingHeading)
+	cmdline.Var(set, &f.mode, "prefetch", "use the `MODE` read, advise, buffer or off", modes)
+	cmdline.Var(set, &f.limit, "limit", "pause when over `SIZE` ahead; 0 turns it off", SizeOrAuto())
+	cmdline.Var(set, &f.step, "ss-distance", "read `SIZE` in each step", cmdline.OrAuto(cmdline.SizeFrom(1)))
 	set.Alias("ss_distance", "ss-distance")
-	set.Value("depth", "", "keep `N` reads in flight", func(text string) (err error) {
-		if strings.EqualFold(text, auto) {
-			f.depth = 0
-		} else if f.depth, err = strconv.Atoi(text); err != nil || f.depth < 1 || f.depth > maxDepth {
-			return fmt.Errorf("want auto or a number from 1 to %d, such as 8", maxDepth)
-		}
-		return nil
-	})
+	cmdline.Var(set, &f.depth, "depth", "keep `N` reads in flight", cmdline.OrAuto(cmdline.Between(1, MaxDepth)))
 	return f
+}
+
+// SizeOrAuto reads a size for which 0 has a meaning of its own, and "auto" as nil.
+func SizeOrAuto() cmdline.Parser[*int64] {
+	return cmdline.OrAuto(cmdline.Optional(cmdline.SizeFrom(0)))
 }
 
 // Options returns what the flags ask of the prefetcher.
 func (f *PrefetchFlags) Options() prefetch.Options {
-	if f.limit.given && f.limit.bytes == 0 {
+	opts := prefetch.Options{Mode: f.mode, SSDistance: f.step, Depth: f.depth}
+	switch {
+	case f.limit == nil:
+	case *f.limit == 0:
 		return prefetch.Options{Mode: prefetch.ModeOff}
+	default:
+		opts.Limit = *f.limit
 	}
-	return prefetch.Options{Mode: f.mode, Limit: f.limit.bytes, SSDistance: f.step.bytes, Depth: f.depth}
+	return opts
 }
 
-// autoSize is a size, or else "auto", which leaves bytes zero.
-type autoSize struct {
-	least int64
-	bytes int64
-	given bool
-}
-
-func (s *autoSize) set(text string) (err error) {
-	if s.bytes, s.given = 0, !strings.EqualFold(text, auto); !s.given {
-		return nil
-	}
-	if s.bytes, err = size.Parse(text); err == nil && s.bytes < s.least {
-		return errors.New("want auto or at least " + size.Format(s.least) + ", such as 64K")
-	}
-	return err
-}
-
-// oneOf returns a flag's setter that accepts only the given words, in any case.
-func oneOf[S ~string](value *S, choices ...S) func(string) error {
-	return func(text string) error {
-		if choice := S(strings.ToLower(text)); slices.Contains(choices, choice) {
-			*value = choice
-			return nil
-		}
-		names := make([]string, len(choices))
-		for i, choice := range choices {
-			names[i] = string(choice)
-		}
-		return errors.New("want one of " + strings.Join(names, ", "))
-	}
+// Sizes is the part of a man page that explains a SIZE.
+var Sizes = manual.Section{
+	Title: "Sizes",
+	Text: `A SIZE of 64K or 64KiB is 65,536 bytes, and 64KB is 64,000. The units are K, M,
+G, T, P and E, in any letter case. A fraction, as in 1.5G, is fine.`,
 }

@@ -22,8 +22,8 @@ func sample() (*FlagSet, *[]string) {
 	}
 	s.Value("suffix", "S", "use `SUF`", record)
 	s.Alias("to-stdout", "stdout")
-	s.Extensions("Ours")
-	s.Value("stats", "", "report as `FORM`\nat the end", record).Bare = "text"
+	s.BeginExtensions()
+	s.Value("stats", "", "report as `FORM`", record).Bare = "text"
 	return s, &seen
 }
 
@@ -55,20 +55,6 @@ func TestParse(t *testing.T) {
 		if got != want {
 			t.Errorf("%q: got %q, want %q", args, got, want)
 		}
-	}
-}
-
-func TestHelp(t *testing.T) {
-	const want = `
-Options:
-  -S, --suffix SUF         use SUF
-
-Ours:
-      --stats[=FORM]       report as FORM
-                           at the end
-`
-	if s, _ := sample(); s.Help() != want {
-		t.Errorf("got:%s", s.Help())
 	}
 }
 

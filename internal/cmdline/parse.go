@@ -2,6 +2,7 @@ package cmdline
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/headstart/headstart/internal/message"
@@ -52,37 +53,24 @@ func (s *FlagSet) parseLong(arg string, rest []string) ([]string, error) {
 
 // match returns the names of the flags that typed may stand for.
 func (s *FlagSet) match(typed string) []string {
-	if name, ok := s.aliases[typed]; ok {
-		return []string{name}
-	}
-	if flag := s.lookup(typed); flag != nil && hasLongForm(flag) {
-		return []string{typed}
-	}
 	var original, added []string
-	for _, g := range s.groups {
-		for _, flag := range g.flags {
-			switch {
-			case !s.abbreviates(typed, flag):
-			case g.extension:
-				added = append(added, flag.Name)
-			default:
-				original = append(original, flag.Name)
-			}
+	begins := func(name string) bool { return typed != "" && strings.HasPrefix(name, typed) }
+	for _, flag := range s.flags {
+		switch {
+		case !flag.HasLongForm():
+		case flag.Name == typed, slices.Contains(flag.Aliases, typed):
+			return []string{flag.Name}
+		case !begins(flag.Name) && !slices.ContainsFunc(flag.Aliases, begins):
+		case flag.extension:
+			added = append(added, flag.Name)
+		default:
+			original = append(original, flag.Name)
 		}
 	}
 	if original == nil {
 		return added
 	}
 	return original
-}
-
-func (s *FlagSet) abbreviates(typed string, flag *Flag) bool {
-	for alias, name := range s.aliases {
-		if name == flag.Name && strings.HasPrefix(alias, typed) {
-			return typed != ""
-		}
-	}
-	return typed != "" && hasLongForm(flag) && strings.HasPrefix(flag.Name, typed)
 }
 
 func (s *FlagSet) parseShort(cluster string, rest []string) ([]string, error) {
@@ -122,7 +110,3 @@ func set(flag *Flag, spelling, value string) error {
 }
 
 func isDigitPair(name string) bool { return len(name) == 2 && strings.Trim(name, "0123456789") == "" }
-
-func hasLongForm(flag *Flag) bool {
-	return flag.Name != flag.Letter && !isDigitPair(flag.Name)
-}

@@ -1,0 +1,62 @@
+package main
+
+import (
+	"errors"
+
+	"github.com/headstart/headstart/internal/cli"
+	"github.com/headstart/headstart/internal/cmdline"
+	"github.com/headstart/headstart/internal/manual"
+	"github.com/headstart/headstart/internal/mount"
+	"github.com/headstart/headstart/internal/subcommand"
+)
+
+var controlCommand = subcommand.Command{
+	Page: manual.Page{
+		Name:     "control",
+		Operands: "MOUNTPOINT",
+		Summary:  "change a mount's priorities and print its statistics",
+		Description: `Make the changes asked for in a running mount, in order, and print its
+statistics. Only the user who mounted may do this.`,
+		Examples: []manual.Example{
+			{Command: "pcache control --priority-dir lib/... ~/src", Does: "protect all below lib"},
+			{Command: "pcache control --json ~/src", Does: "only look"},
+		},
+	},
+	Define: defineControl,
+}
+
+// adaptSmax is the cap that hands it back to the policy.
+const adaptSmax = -1
+
+func defineControl(set *cmdline.FlagSet) subcommand.Action {
+	var changes []mount.Change
+	note := func(change mount.Change) error {
+		if change == (mount.Change{}) {
+			return errors.New("want a directory; SOURCE itself is '.'")
+		}
+		changes = append(changes, change)
+		return nil
+	}
+	set.Value("priority-dir", "", "protect `DIR` or DIR/..., relative to the source", func(dir string) error {
+		return note(mount.Change{Add: dir})
+	})
+	set.Value("remove-priority-dir", "", "stop protecting `DIR`", func(dir string) error {
+		return note(mount.Change{Remove: dir})
+	})
+	cmdline.Each(set, "smax", "cap the protected pool at `SIZE`, or auto", cmdline.Or(cmdline.SizeFrom(0), "auto", adaptSmax), func(smax int64) {
+		changes = append(changes, mount.Change{SetSmax: true, Smax: smax})
+	})
+	show := addJSON(set)
+	return func(operands []string) error {
+		for _, change := range changes {
+			if err := mount.Apply(operands[0], change); err != nil {
+				return err
+			}
+		}
+		state, err := mount.Query(operands[0])
+		if err != nil {
+			return err
+		}
+		return show(cli.ReportCache(state.Stats, state.PriorityDirs))
+	}
+}

@@ -1,0 +1,67 @@
+package main
+
+import (
+	"github.com/headstart/headstart/internal/catfmt"
+	"github.com/headstart/headstart/internal/cli"
+	"github.com/headstart/headstart/internal/cmdline"
+	"github.com/headstart/headstart/internal/manual"
+)
+
+var page = manual.Page{
+	Name:     "pcat",
+	Summary:  "concatenate files, reading ahead within and across them",
+	Operands: "[FILE]...",
+	Description: `Copy each FILE to standard output, reading ahead. With no FILE, or for -, read
+standard input.
+
+pcat takes the options of GNU cat. Whenever that proves faster, it keeps several
+reads in flight, and opens the next files while it copies this one.`,
+	Examples: []manual.Example{
+		{Command: "pcat /mnt/nfs/*.csv | wc -l", Does: "read many remote files"},
+		{Command: "pcat --drop-behind disk.img >copy", Does: "spare the page cache"},
+		{Command: "find logs -type f | pcat --files-from -", Does: "take the names from a list"},
+	},
+	Sections: []manual.Section{
+		cli.Sizes,
+		{Title: "Exit status", Text: `0 if all went well, and otherwise 1. After a file that cannot be read, pcat goes
+on to the next. After a failed write, it stops.`},
+	},
+}
+
+type options struct {
+	format  catfmt.Options
+	rate    int64
+	shared  *cli.Flags
+	inquiry manual.Inquiry
+}
+
+// define returns the page, with flags that set o.
+func (o *options) define() *manual.Page {
+	const outputHeading = "Output"
+	p, set, f := page, cmdline.New(), &o.format
+	p.Flags = set
+
+	set.Heading(outputHeading)
+	set.Switch("show-all", "A", "the same as -vET", func() { f.ShowNonprinting, f.ShowEnds, f.ShowTabs = true, true, true })
+	set.Bool(&f.NumberNonblank, "number-nonblank", "b", "number the lines that are not empty; overrides -n")
+	set.Switch("e", "e", "the same as -vE", func() { f.ShowNonprinting, f.ShowEnds = true, true })
+	set.Bool(&f.ShowEnds, "show-ends", "E", "mark each line's end with $")
+	set.Bool(&f.Number, "number", "n", "number all lines")
+	set.Bool(&f.SqueezeBlank, "squeeze-blank", "s", "turn a run of empty lines into one")
+	set.Switch("t", "t", "the same as -vT", func() { f.ShowNonprinting, f.ShowTabs = true, true })
+	set.Bool(&f.ShowTabs, "show-tabs", "T", "write tabs as ^I")
+	set.Switch("u", "u", "no effect: output is never held back", func() {})
+	set.Bool(&f.ShowNonprinting, "show-nonprinting", "v", "write other control and non-ASCII bytes with ^ and M-")
+	set.Heading(cli.ReportsHeading)
+	o.inquiry.DefineStandard(&p, "", "")
+
+	set.BeginExtensions()
+	set.Heading(outputHeading)
+	cmdline.Var(set, &o.rate, "rate-limit", "write at most `SIZE` a second; 0 is no limit", cmdline.SizeFrom(0))
+	o.shared = cli.AddFlags(set)
+	set.Heading(cli.ReportsHeading)
+	o.inquiry.DefineHelpAll(&p)
+	o.inquiry.DefineGenerate(&p)
+	set.MarkRare("e", "t", "u", "help", "help-all", "version", "generate")
+	return &p
+}

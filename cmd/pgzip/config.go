@@ -1,0 +1,73 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/headstart/headstart/internal/cli"
+	"github.com/headstart/headstart/internal/cmdline"
+	"github.com/headstart/headstart/internal/container"
+	"github.com/headstart/headstart/internal/gzfile"
+	"github.com/headstart/headstart/internal/manual"
+)
+
+const (
+	defaultLevel  = 6
+	longestSuffix = 30 // as in gzip
+)
+
+// config is what the command's name, environment and arguments ask for.
+type config struct {
+	gzfile.Options
+	operands       []string
+	quiet, verbose bool
+	notices        []string // to print before the work
+	inquiry        manual.Inquiry
+
+	set        *cmdline.FlagSet
+	page       manual.Page
+	shared     *cli.Flags
+	name, time *bool // nil until a flag decides
+	suffix     *string
+}
+
+func parse(program string, args []string) (*config, error) {
+	c := &config{set: cmdline.New(), page: page}
+	c.Codec.Level = defaultLevel
+	switch program = strings.ToLower(program); {
+	case program == "zcat", program == "gzcat":
+		c.Action, c.ToStdout = gzfile.Decompress, true
+	case strings.HasPrefix(program, "un"), strings.HasPrefix(program, "gun"):
+		c.Action = gzfile.Decompress
+	}
+	c.defineFlags()
+
+	err := c.parseEnvironment()
+	if err == nil {
+		c.operands, err = c.set.Parse(args)
+	}
+	if c.inquiry.Answer != nil {
+		return c, nil // it came before any fault, and gzip looks no further
+	}
+	if err != nil {
+		return nil, err
+	}
+	return c, c.resolve()
+}
+
+// resolve settles what depends on several flags.
+func (c *config) resolve() error {
+	compressing := c.Action == gzfile.Compress
+	c.UseName, c.UseTime = *cmp.Or(c.name, &compressing), *cmp.Or(c.time, &compressing)
+	c.Suffix = cmp.Or(map[container.Format]string{container.Zlib: ".zz", container.Zip: ".zip"}[c.Format], ".gz")
+	if c.suffix != nil {
+		c.Suffix = *c.suffix
+	}
+	if c.Suffix == "" || len(c.Suffix) > longestSuffix || slices.ContainsFunc([]byte(c.Suffix), os.IsPathSeparator) {
+		return fmt.Errorf("invalid suffix '%s'", c.Suffix)
+	}
+	return nil
+}
