@@ -33,8 +33,9 @@ func encodeBGZF(encoder deflate.Encoder, p *piece) {
 	out := p.packed
 	for plain := range slices.Chunk(p.data, bgzfPlain) {
 		start := len(out)
-		out = encoder.Encode(append(out, bgzfPrefix+"??"...), plain, 0, true)
-		if len(out)-start+bgzfTrailerLen > bgzfMaxMember {
+		out = append(out, bgzfPrefix+"\x00\x00"...) // the size is filled in below
+		out = encoder.Encode(out, plain, 0, true)
+		if len(out)-start+bgzfTrailerLen > bgzfMaxMember { // so store it instead
 			out = deflate.NewEncoder(deflate.Options{}).Encode(out[:start+bgzfHeaderLen], plain, 0, true)
 		}
 		out = binary.LittleEndian.AppendUint32(out, CRC32.of(plain))
@@ -68,7 +69,7 @@ func (d *Decoder) InflateBGZF(ctx context.Context, dst io.Writer) (Summary, erro
 		return Summary{}, nil
 	}
 	start := d.Offset()
-	out := output{dst: dst, sum: CRC32}
+	out := newOutput(dst, CRC32)
 	_, err := d.runJobs(ctx, &out, d.cutBGZF, decodeBGZF)
 	out.summary.Packed = d.Offset() - start
 	return out.summary, err
@@ -97,6 +98,7 @@ func (d *Decoder) cutBGZF(j *job) (more bool) {
 	return true
 }
 
+// decodeBGZF stops in front of the first member that is not sound.
 func decodeBGZF(j *job) {
 	for j.used < len(j.in) {
 		rest := j.in[j.used:]

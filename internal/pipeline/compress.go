@@ -32,6 +32,7 @@ type CompressOptions struct {
 //
 // Memory is bounded by the pieces under way: a shared number of them, and one
 // more for each stream, so that a stalled stream cannot starve the others.
+// Pieces and encoders are reused, so a long stream makes no garbage.
 type Compressor struct {
 	opts     CompressOptions
 	crew     *crew[*piece]
@@ -46,7 +47,7 @@ func NewCompressor(opts CompressOptions) *Compressor {
 	opts.PieceSize = max(cmp.Or(opts.PieceSize, defaultPieceSize), rfc1951.WindowSize)
 	return &Compressor{
 		opts:   opts,
-		crew:   &crew[*piece]{size: opts.Threads, work: (*piece).compress},
+		crew:   newCrew(opts.Threads, (*piece).compress),
 		shared: make(chan struct{}, 2*opts.Threads+2),
 	}
 }
@@ -62,7 +63,7 @@ type piece struct {
 	packed  []byte
 	sum     uint32
 	done    chan struct{}
-	lease   chan struct{} // where its token is
+	lease   chan struct{} // holds its token: the Compressor's shared, or the stream's own
 }
 
 // A stream is one call's share of the work.
@@ -98,8 +99,9 @@ func (s *stream) run(ctx context.Context) (Summary, error) {
 		if err != nil {
 			return s.finish(writer, err)
 		}
-		last := p.last
+		last := p.last // p is not ours once it is queued
 		if last && writer == nil {
+			// A stream of one piece needs no other goroutine.
 			s.crew.do(p)
 			return s.finish(nil, s.write(p, false))
 		}
@@ -120,6 +122,7 @@ func (s *stream) finish(writer *orderedWriter[*piece], err error) (Summary, erro
 	return s.summary, err
 }
 
+// read waits until the stream may have one more piece, its own or a shared one, and fills it.
 func (s *stream) read(ctx context.Context, own chan struct{}) (*piece, error) {
 	lease := own
 	select {

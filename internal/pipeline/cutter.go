@@ -3,7 +3,6 @@ package pipeline
 import (
 	"io"
 	"math/bits"
-	"sync"
 
 	"github.com/headstart/headstart/internal/deflate"
 	"github.com/headstart/headstart/internal/rfc1951"
@@ -56,7 +55,8 @@ func (c *cutter) fill(p *piece) error {
 	}
 	c.started = true
 	// A full piece is never the last, even if the end of the input came with it.
-	if p.last = end > len(p.data); p.last {
+	p.last = end > len(p.data)
+	if p.last {
 		p.marked = p.marked && len(p.data) > 0
 		return nil
 	}
@@ -74,13 +74,13 @@ func (c *cutter) fill(p *piece) error {
 func (c *cutter) findEnd(p *piece) (end int, endsGroup bool, err error) {
 	end = p.history + c.pieceSize
 	if !c.rsyncable {
-		return end, c.inGroup+2*c.pieceSize > c.groupSize, c.readTo(p, end)
+		return end, c.fillsGroup(c.groupSize), c.readTo(p, end)
 	}
 	// A piece ends at the first anchor after a quarter of its size. Anchors lie an
 	// eighth apart on average, so few pieces reach full size, and two thirds of the
 	// input need no scanning. Groups end at anchors too, or they would not recur.
 	rarity := bits.Len(uint(c.pieceSize/8)) - 1
-	crowded := c.groupSize == 0 || c.inGroup+2*c.pieceSize > maxGroup
+	crowded := c.groupSize == 0 || c.fillsGroup(maxGroup)
 	for from := p.history + c.pieceSize/4; from < end; from += scanStep {
 		to := min(from+scanStep, end)
 		if err := c.readTo(p, to); err != nil || len(p.data) <= from {
@@ -88,11 +88,14 @@ func (c *cutter) findEnd(p *piece) (end int, endsGroup bool, err error) {
 		}
 		if at, hash, found := findAnchor(p.data[:min(to, len(p.data))], from, rarity); found {
 			grown := c.inGroup+at-p.history >= c.groupSize/2
-			return at, crowded || grown && hash>>32&3 == 0, nil
+			return at, crowded || grown && mayEndGroup(hash), nil
 		}
 	}
 	return end, crowded, nil
 }
+
+// fillsGroup reports whether a group of that size has room for no whole piece after this one.
+func (c *cutter) fillsGroup(size int) bool { return c.inGroup+2*c.pieceSize > size }
 
 // readTo extends p.data to n bytes, or to the end of the input.
 func (c *cutter) readTo(p *piece, n int) error {
@@ -107,36 +110,11 @@ func (c *cutter) readTo(p *piece, n int) error {
 		}
 		got, err := strictio.Read(c.src, p.data[len(p.data):min(n, cap(p.data))])
 		p.data = p.data[:len(p.data)+got]
-		if c.atEOF = err == io.EOF; err != nil && !c.atEOF {
+		if err == io.EOF {
+			c.atEOF = true
+		} else if err != nil {
 			return err
 		}
 	}
 	return nil
-}
-
-// gear gives each byte value a fixed random word. Changing it would move every
-// anchor, and cost users one full transfer of each file.
-var gear = sync.OnceValue(func() *[256]uint64 {
-	var table [256]uint64
-	state := uint64(1)
-	for i := range table {
-		state = state*6364136223846793005 + 1442695040888963407
-		table[i] = state ^ state>>29
-	}
-	return &table
-})
-
-// findAnchor returns the first offset after from at which a hash of the 64
-// bytes before it starts with rarity zero bits.
-func findAnchor(data []byte, from, rarity int) (at int, hash uint64, found bool) {
-	table, below := gear(), uint64(1)<<(64-rarity)
-	for _, b := range data[from-64 : from] {
-		hash = hash<<1 + table[b]
-	}
-	for i, b := range data[from:] {
-		if hash = hash<<1 + table[b]; hash < below {
-			return from + i + 1, hash, true
-		}
-	}
-	return 0, 0, false
 }

@@ -23,8 +23,24 @@ type input struct {
 	offset   int64
 	readSize int
 
-	spare   []byte
-	reading chan readResult // not nil while a goroutine reads into spare[headroom:]
+	ahead *aheadReader // nil until the first read ahead
+}
+
+// An aheadReader makes one read at a time on another goroutine.
+type aheadReader struct {
+	buf     []byte // read into from headroom on
+	pending bool   // a result is to come, and until then buf is the goroutine's
+	read    func() // the goroutine, made once so that starting it allocates nothing
+	result  chan readResult
+}
+
+func newAheadReader(src io.Reader) *aheadReader {
+	a := &aheadReader{result: make(chan readResult, 1)}
+	a.read = func() {
+		n, err := strictio.Read(src, a.buf[headroom:])
+		a.result <- readResult{n, err}
+	}
+	return a
 }
 
 type readResult struct {
@@ -37,27 +53,30 @@ const headroom = 1 << 10
 
 // readAhead has another goroutine make the next read.
 func (in *input) readAhead() {
-	if in.reading != nil || in.err != nil {
+	if in.ahead == nil {
+		in.ahead = newAheadReader(in.src)
+	}
+	a := in.ahead
+	if a.pending || in.err != nil {
 		return
 	}
-	in.spare = slices.Grow(in.spare[:0], headroom+aheadRead)[:headroom+aheadRead]
-	in.reading = make(chan readResult, 1)
-	go func(src io.Reader, p []byte, result chan<- readResult) {
-		n, err := strictio.Read(src, p)
-		result <- readResult{n, err}
-	}(in.src, in.spare[headroom:], in.reading)
+	a.buf = slices.Grow(a.buf[:0], headroom+aheadRead)[:headroom+aheadRead]
+	a.pending = true
+	go a.read()
 }
 
+// takeReadAhead waits for that read. It swaps the two buffers if it can, to spare a copy.
 func (in *input) takeReadAhead() (n int) {
-	result, rest := <-in.reading, in.unread()
-	in.reading, in.err = nil, result.err
+	a, rest := in.ahead, in.unread()
+	result := <-a.result
+	a.pending, in.err = false, result.err
 	if len(rest) > headroom {
-		in.buf = append(in.buf, in.spare[headroom:][:result.n]...)
+		in.buf = append(in.buf, a.buf[headroom:][:result.n]...)
 		return result.n
 	}
 	in.next = headroom - len(rest)
-	copy(in.spare[in.next:], rest)
-	in.buf, in.spare = in.spare[:headroom+result.n], in.buf
+	copy(a.buf[in.next:], rest)
+	in.buf, a.buf = a.buf[:headroom+result.n], in.buf
 	return result.n
 }
 
@@ -74,7 +93,7 @@ func (in *input) more() error {
 		return in.err
 	}
 	read := in.read
-	if in.reading != nil {
+	if in.ahead != nil && in.ahead.pending {
 		read = in.takeReadAhead
 	}
 	if read() == 0 {
@@ -85,6 +104,7 @@ func (in *input) more() error {
 
 func (in *input) read() (n int) {
 	in.readSize = max(in.readSize, firstRead)
+	// The unread bytes move to the front only if as many are spent, so that moving takes linear time.
 	if in.next > 0 && in.next >= len(in.unread()) {
 		in.buf, in.next = append(in.buf[:0], in.unread()...), 0
 	}
@@ -118,6 +138,14 @@ func (in *input) takeBack(consumed [][]byte) {
 
 // Offset returns how many bytes have been consumed.
 func (in *input) Offset() int64 { return in.offset }
+
+// Failure returns the error that ended the source, or nil if there is none yet or it is io.EOF.
+func (in *input) Failure() error {
+	if in.err == io.EOF {
+		return nil
+	}
+	return in.err
+}
 
 // Peek returns the next n bytes without consuming them, or fewer and the reason.
 // They stay valid until the next call of any method.

@@ -1,7 +1,6 @@
 package pipeline
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -36,19 +35,31 @@ const (
 	spareJobs = 2
 )
 
+// A job belongs to the cutting goroutine, then to a worker until done is signalled, then
+// to the writer.
 type job struct {
 	in       []byte
-	used     int
-	out      []byte
+	used     int    // of in
+	out      []byte // decoded up to end
 	end      int
-	sum      uint32
-	whole    bool
+	sum      uint32 // of out[:end]
+	whole    bool   // it ended exactly where it was cut
 	inflater *inflate.Decoder
 	done     chan struct{}
 }
 
-func newJob() *job {
-	return &job{in: make([]byte, 0, groupSize), out: make([]byte, jobOutput), inflater: new(inflate.Decoder), done: make(chan struct{}, 1)}
+func (d *Decoder) emptyJob(sum Checksum) *job {
+	j, ok := d.jobs.take()
+	if !ok {
+		j = &job{
+			in:       make([]byte, 0, groupSize),
+			out:      make([]byte, jobOutput),
+			inflater: new(inflate.Decoder),
+			done:     make(chan struct{}, 1),
+		}
+	}
+	j.in, j.used, j.end, j.sum, j.whole = j.in[:0], 0, 0, sum.of(nil), false
+	return j
 }
 
 var errNotWhole = errors.New("job is not whole")
@@ -59,33 +70,28 @@ func (d *Decoder) mayRunAhead() bool { return d.threads > 1 && d.Offset() >= d.s
 // runJobs decodes until cut finds no more or a job is not whole. It returns that
 // job, if any, which stays intact until the next run.
 func (d *Decoder) runJobs(ctx context.Context, out *output, cut func(*job) (more bool), decode func(*job)) (*job, error) {
-	workers := crew[*job]{size: d.threads, work: func(j *job) {
+	workers := newCrew(d.threads, func(j *job) {
 		decode(j)
 		j.done <- struct{}{}
-	}}
-	var unfinished []*job
+	})
+	var unfinished []*job // the job that ended the run, and all behind it
 	// The queue bounds the jobs: the writer holds one more, and so does this goroutine.
-	writer := startOrderedWriter(d.threads+spareJobs, func(j *job, discard bool) (err error) {
+	writer := startOrderedWriter(d.threads+spareJobs, func(j *job, discard bool) error {
 		<-j.done
 		if discard {
 			j.used = 0
-		} else if err = out.write(j.out[:j.end], out.sum.join(out.summary.Sum, j.sum, j.end)); err == nil && !j.whole {
-			err = errNotWhole
-		}
-		if discard || err != nil {
 			unfinished = append(unfinished, j)
-		} else {
-			out.remember(j.out[:j.end])
-			d.jobs.put(j)
+			return nil
 		}
-		return err
+		if err := out.writeJob(j); err != nil {
+			unfinished = append(unfinished, j)
+			return err
+		}
+		d.jobs.put(j)
+		return nil
 	})
 	for more := true; more && ctx.Err() == nil; {
-		j, ok := d.jobs.take()
-		if !ok {
-			j = newJob()
-		}
-		j.in, j.used, j.end, j.sum, j.whole = j.in[:0], 0, 0, out.sum.of(nil), false
+		j := d.emptyJob(out.sum)
 		more = cut(j)
 		workers.add(j)
 		more = writer.add(j) && more
@@ -104,76 +110,17 @@ func (d *Decoder) runJobs(ctx context.Context, out *output, cut func(*job) (more
 	return nil, cmp.Or(err, ctx.Err())
 }
 
-// decodeGroups goes parallel from a marker, and leaves r ready to go on serially.
-func (r *serialRun) decodeGroups(ctx context.Context) error {
-	if err := r.drain(); err != nil {
+// writeJob writes what a job decoded, and returns errNotWhole if no job may follow it.
+func (o *output) writeJob(j *job) error {
+	decoded := j.out[:j.end]
+	if err := o.write(decoded, o.sum.join(o.summary.Sum, j.sum, j.end)); err != nil {
 		return err
 	}
-	r.window = append(r.window[:0], r.chunk.window()...)
-	stopped, err := r.runJobs(ctx, &r.output, r.cutGroup, func(j *job) { decodeGroup(j, r.sum) })
-	if stopped != nil {
-		r.remember(stopped.out[:stopped.end])
-		r.inflater, stopped.inflater = stopped.inflater, r.inflater
+	o.remember(decoded)
+	if !j.whole {
+		return errNotWhole
 	}
-	r.chunk.end = copy(r.chunk.buf, r.window)
-	r.chunk.start = r.chunk.end
-	return err
-}
-
-// cutGroup takes the input up to the next marker, or as much as it may look through.
-func (d *Decoder) cutGroup(j *job) (more bool) {
-	for len(j.in) < jobInput {
-		if _, err := d.Peek(len(marker)); err != nil {
-			return false // serial decoding meets the error again
-		}
-		unread := d.unread()
-		unread = unread[:min(len(unread), fullRead)]
-		from := min(max(leastJobInput-len(j.in), 0), len(unread))
-		n := len(unread) - len(marker) + 1 // the rest may be the start of a marker
-		at := indexMarker(unread[from:])
-		if at >= 0 {
-			n = from + at + len(marker)
-		}
-		j.in = append(j.in, unread[:n]...)
-		d.skip(n)
-		if at >= 0 {
-			return true
-		}
-	}
-	return false
-}
-
-// indexMarker looks for the marker's rarest part first: zeros are common in
-// stored data, and would make a plain search crawl.
-func indexMarker(in []byte) int {
-	const lead = 2
-	for from := lead; from < len(in); from++ {
-		at := bytes.Index(in[from:], []byte(marker[lead:]))
-		if at < 0 {
-			break
-		}
-		if from += at; string(in[from-lead:from]) == marker[:lead] {
-			return from - lead
-		}
-	}
-	return -1
-}
-
-func decodeGroup(j *job, sum Checksum) {
-	j.inflater.Reset()
-	for {
-		// In slices, so that each is summed while it is in the CPU's cache.
-		room := j.out[:min(j.end+soloChunk, len(j.out))]
-		end, used, stop, _ := j.inflater.Decode(room, j.end, j.in[j.used:])
-		j.sum = sum.extend(j.sum, j.out[j.end:end])
-		j.end = end
-		j.used += used
-		j.whole = stop == inflate.Marker && j.used == len(j.in)
-		goesOn := stop == inflate.Marker || stop == inflate.NeedOutput && len(room) < len(j.out)
-		if j.whole || !goesOn {
-			return
-		}
-	}
+	return nil
 }
 
 // remember keeps the last window of what the jobs wrote.

@@ -10,6 +10,8 @@
 // group. There stands M, the marker that pigz -i also writes. Small pieces keep
 // many cores busy on a modest file; large groups cost little in size, and still
 // let a reader decode one group on each core.
+//
+// Compressing starts in compress.go, and decoding in decode.go.
 package pipeline
 
 // A Summary describes the bytes that went through.
