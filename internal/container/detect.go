@@ -1,7 +1,6 @@
 package container
 
 import (
-	"errors"
 	"io"
 	"strings"
 
@@ -38,10 +37,16 @@ func (r *Reader) comesNext(magic string) bool {
 	return true
 }
 
+// atEnd reports whether the input has ended, as opposed to having more or having failed.
+func (r *Reader) atEnd() bool {
+	_, err := r.in.Peek(1)
+	return err == io.EOF
+}
+
 // endsWithin reports whether all that is left is a proper prefix of magic.
 func (r *Reader) endsWithin(magic string) bool {
 	p, err := r.in.Peek(len(magic))
-	return errors.Is(err, io.EOF) && strings.HasPrefix(magic, string(p))
+	return err == io.EOF && strings.HasPrefix(magic, string(p))
 }
 
 // detect returns the format of the member that comes next, and consumes nothing.
@@ -83,8 +88,8 @@ func (r *Reader) explainStart() error {
 	if _, err := r.in.Peek(len(gzipMagic)); err != nil {
 		return err
 	}
-	if r.source.failure != nil {
-		return r.source.failure
+	if err := r.in.Failure(); err != nil {
+		return err
 	}
 	return ErrNotCompressed
 }

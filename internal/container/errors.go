@@ -48,7 +48,7 @@ func fieldTooLong(field string, limit int) error {
 // translate turns the errors of the decoders into ours, and leaves others alone.
 func translate(err error) error {
 	switch {
-	case errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF):
+	case err == io.EOF || err == io.ErrUnexpectedEOF: // a wrapped one is a failure of the source or of dst
 		return ErrTruncated
 	case errors.Is(err, inflate.ErrCorrupt):
 		return fmt.Errorf("%w%s", ErrCorrupt, strings.TrimPrefix(err.Error(), inflate.ErrCorrupt.Error()))

@@ -116,7 +116,8 @@ func (g *gzipHeader) takeText(in *pipeline.Decoder, what string) ([]byte, error)
 		if err != nil {
 			return nil, err
 		}
-		if g.raw = append(g.raw, b); b == 0 {
+		g.raw = append(g.raw, b)
+		if b == 0 {
 			return g.raw[start : len(g.raw)-1], nil
 		}
 	}

@@ -59,8 +59,10 @@ func unpackFrom(src io.Reader, threads int) result {
 
 func unpack(packed []byte) result { return unpackFrom(bytes.NewReader(packed), 2) }
 
-func unpackOrCopy(packed []byte) ([]byte, error) {
-	r := NewReader(bytes.NewReader(packed), 2)
+func unpackOrCopy(packed []byte) ([]byte, error) { return unpackOrCopyFrom(bytes.NewReader(packed)) }
+
+func unpackOrCopyFrom(src io.Reader) ([]byte, error) {
+	r := NewReader(src, 2)
 	defer r.Close()
 	var out bytes.Buffer
 	_, err := r.DecodeOrCopy(context.Background(), &out)

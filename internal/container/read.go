@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 
 	"github.com/headstart/headstart/internal/lzw"
 	"github.com/headstart/headstart/internal/pipeline"
@@ -29,11 +28,11 @@ type Reader struct {
 	totals Totals
 }
 
-// A source remembers how its reader ended.
+// A source remembers the last bytes of its reader. Another goroutine may be reading ahead,
+// so they may be looked at only once the input has met its end.
 type source struct {
 	io.Reader
-	tail    [gzipTrailerLen]byte // the last bytes read
-	failure error                // other than io.EOF
+	tail [gzipTrailerLen]byte
 }
 
 func (s *source) Read(p []byte) (int, error) {
@@ -41,9 +40,6 @@ func (s *source) Read(p []byte) (int, error) {
 	fresh := min(n, len(s.tail))
 	kept := copy(s.tail[:], s.tail[fresh:])
 	copy(s.tail[kept:], p[n-fresh:n])
-	if !errors.Is(err, io.EOF) {
-		s.failure = err
-	}
 	return n, err
 }
 
@@ -70,7 +66,8 @@ func (r *Reader) Header() (Header, error) {
 
 func (r *Reader) readFirstHeader() error {
 	format, found := r.detect()
-	if r.unknown = !found; r.unknown {
+	if !found {
+		r.unknown = true
 		return r.explainStart()
 	}
 	if err := r.readHeader(format); err != nil {
@@ -88,7 +85,8 @@ func (r *Reader) readFirstHeader() error {
 }
 
 func (r *Reader) readHeader(format Format) (err error) {
-	switch r.format = format; format {
+	r.format = format
+	switch format {
 	case Gzip:
 		err = r.gzip.read(r.in)
 		r.format = r.gzip.format()
@@ -134,8 +132,8 @@ func (r *Reader) DecodeOrCopy(ctx context.Context, dst io.Writer) (Totals, error
 
 func (r *Reader) finish(err error) (Totals, error) {
 	r.totals.Packed = r.in.Offset()
-	if errors.Is(err, ErrTrailingGarbage) && r.source.failure != nil {
-		err = r.source.failure // what could not be read may have been a member
+	if errors.Is(err, ErrTrailingGarbage) && r.in.Failure() != nil {
+		err = r.in.Failure() // what could not be read may have been a member
 	}
 	return r.totals, translate(err)
 }
@@ -195,55 +193,10 @@ func (r *Reader) decodeBGZFRun(ctx context.Context, dst io.Writer) error {
 	if err != nil {
 		return err
 	}
-	if _, err := r.in.Peek(1); errors.Is(err, io.EOF) && r.source.tail != [gzipTrailerLen]byte{} {
+	if r.atEnd() && r.source.tail != [gzipTrailerLen]byte{} {
 		return errNoEndMarker
 	}
 	return nil
-}
-
-// skipZeros consumes the padding that tapes and block devices add, to the end.
-func (r *Reader) skipZeros(ctx context.Context) error {
-	switch _, err := r.in.Peek(1); {
-	case errors.Is(err, io.EOF):
-		return nil
-	case r.format == Zip:
-	case r.endsWithin(gzipMagic), r.format == Zlib && r.endsWithin(usualZlibHeader):
-		return ErrTruncated
-	}
-	for ctx.Err() == nil {
-		p, err := r.in.Peek(512)
-		if slices.ContainsFunc(p, func(b byte) bool { return b != 0 }) {
-			return ErrTrailingGarbage
-		}
-		_, _ = r.in.Discard(len(p)) // it is buffered
-		if errors.Is(err, io.EOF) {
-			return nil
-		} else if err != nil {
-			return err
-		}
-	}
-	return ctx.Err()
-}
-
-func (r *Reader) copyRest(ctx context.Context, dst io.Writer) error {
-	if _, err := r.in.Peek(1); errors.Is(err, io.EOF) {
-		return nil
-	}
-	n, err := io.CopyBuffer(struct{ io.Writer }{dst}, cancellable{ctx, r.in}, make([]byte, 256<<10))
-	r.totals.Plain += n
-	return err
-}
-
-type cancellable struct {
-	ctx context.Context
-	src io.Reader
-}
-
-func (c cancellable) Read(p []byte) (int, error) {
-	if err := c.ctx.Err(); err != nil {
-		return 0, err
-	}
-	return c.src.Read(p)
 }
 
 // take consumes n bytes, which stay valid until the input is used again.

@@ -2,8 +2,10 @@ package container
 
 import (
 	"bytes"
+	"compress/gzip"
 	"context"
 	"errors"
+	"fmt"
 	"hash/crc32"
 	"io"
 	"slices"
@@ -12,6 +14,7 @@ import (
 	"testing/iotest"
 
 	"github.com/headstart/headstart/internal/corpus"
+	"github.com/headstart/headstart/internal/lzw"
 )
 
 func TestCutAtAnyByte(t *testing.T) {
@@ -155,7 +158,7 @@ func TestMembersCostFewAllocations(t *testing.T) {
 			t.Fatalf("%+v, %v", totals, err)
 		}
 	})
-	if allocations > 1.1*members {
+	if allocations > members/100 {
 		t.Errorf("%v allocations for %d members", allocations, members)
 	}
 }
@@ -216,28 +219,60 @@ func TestCopyingStillDecodesAndChecks(t *testing.T) {
 
 var errBroken = errors.New("broken")
 
-func brokenAfter(p []byte) io.Reader {
-	return io.MultiReader(bytes.NewReader(p), iotest.ErrReader(errBroken))
+func failAfter(p []byte, err error) io.Reader {
+	return io.MultiReader(bytes.NewReader(p), iotest.ErrReader(err))
 }
 
-func brokenWriter() io.Writer {
+func failingWriter(err error) io.Writer {
 	r, w := io.Pipe()
-	r.CloseWithError(errBroken)
+	r.CloseWithError(err)
 	return w
 }
+
+// A source that fails may say why with an error that wraps io.EOF, as a dropped connection does.
+var errWrappedEOF = fmt.Errorf("connection lost: %w", io.EOF)
 
 func TestReadErrorIsNeverTakenForTheEnd(t *testing.T) {
 	all := samples(t, short[:100])
 	all["two members"] = slices.Concat(all["gzip"], all["gzip"])
-	for name, packed := range all {
-		for cut := range len(packed) + 1 {
-			if got := unpackFrom(brokenAfter(packed[:cut]), 2); !errors.Is(got.err, errBroken) {
-				t.Fatalf("%s at %d: %v", name, cut, got.err)
-			}
-			if _, err := NewReader(brokenAfter(packed[:cut]), 2).DecodeOrCopy(t.Context(), io.Discard); !errors.Is(err, errBroken) {
-				t.Fatalf("%s at %d, copying: %v", name, cut, err)
+	all["padded"] = slices.Concat(all["gzip"], make([]byte, 9))
+	all["compress"] = []byte(lzw.Magic + "\x90a\x00")
+	for _, fault := range []error{errBroken, errWrappedEOF, fmt.Errorf("body: %w", io.ErrUnexpectedEOF)} {
+		for name, packed := range all {
+			for cut := range len(packed) + 1 {
+				if got := unpackFrom(failAfter(packed[:cut], fault), 2); !errors.Is(got.err, fault) {
+					t.Fatalf("%s at %d: %v, want %v", name, cut, got.err, fault)
+				}
+				if _, err := unpackOrCopyFrom(failAfter(packed[:cut], fault)); !errors.Is(err, fault) {
+					t.Fatalf("%s at %d, copying: %v, want %v", name, cut, err, fault)
+				}
 			}
 		}
+	}
+}
+
+func TestWriteErrorIsNeverBlamedOnTheInput(t *testing.T) {
+	for name, packed := range samples(t, short) {
+		_, err := NewReader(bytes.NewReader(packed), 2).Decode(t.Context(), failingWriter(errWrappedEOF))
+		if !errors.Is(err, errWrappedEOF) {
+			t.Errorf("%s: %v", name, err)
+		}
+	}
+}
+
+// A long stream is read ahead, so a read may be under way when the garbage is met. It takes
+// the race detector to fail this.
+func TestGarbageIsReportedWhileAReadIsUnderWay(t *testing.T) {
+	var packed bytes.Buffer
+	w, _ := gzip.NewWriterLevel(&packed, gzip.BestSpeed)
+	for range 3 {
+		_, _ = w.Write(make([]byte, 1<<20))
+		_, _ = w.Write(corpus.Bytes(corpus.Random, 1, 100<<10))
+	}
+	_ = w.Close() // a Buffer takes everything
+	packed.WriteString(strings.Repeat("junk", 1<<19))
+	if got := unpack(packed.Bytes()); !errors.Is(got.err, ErrTrailingGarbage) {
+		t.Error(got.err)
 	}
 }
 
@@ -247,7 +282,7 @@ func TestDecodeStopsForWriteErrorAndContext(t *testing.T) {
 	all := samples(t, short)
 	all["plain"] = short
 	for name, packed := range all {
-		if _, err := NewReader(bytes.NewReader(packed), 2).DecodeOrCopy(t.Context(), brokenWriter()); !errors.Is(err, errBroken) {
+		if _, err := NewReader(bytes.NewReader(packed), 2).DecodeOrCopy(t.Context(), failingWriter(errBroken)); !errors.Is(err, errBroken) {
 			t.Errorf("%s, failed write: %v", name, err)
 		}
 		if _, err := NewReader(bytes.NewReader(packed), 2).DecodeOrCopy(cancelled, io.Discard); !errors.Is(err, context.Canceled) {

@@ -8,7 +8,9 @@ import (
 	"io"
 	"math"
 
+	"github.com/headstart/headstart/internal/crc"
 	"github.com/headstart/headstart/internal/pipeline"
+	"github.com/headstart/headstart/internal/strictio"
 )
 
 // A zipEntry is what a local header says.
@@ -36,7 +38,8 @@ func (e *zipEntry) read(in *pipeline.Decoder) error {
 		hasDescriptor: flags&zipHasDescriptor != 0,
 	}
 	nameLen, extraLen := int(le.Uint16(p[26:])), int(le.Uint16(p[28:]))
-	if p, err = take(in, nameLen+extraLen); err != nil {
+	p, err = take(in, nameLen+extraLen)
+	if err != nil {
 		return err
 	}
 	e.Name = string(p[:nameLen])
@@ -109,9 +112,9 @@ func (r *Reader) copyStored(ctx context.Context, dst io.Writer) (s pipeline.Summ
 				p = p[:len(p)-longestDescriptor] // one may begin there
 			}
 		}
-		n, err := bytes.NewReader(p).WriteTo(dst)
+		n, err := strictio.Write(dst, p)
 		s = extendStored(s, p[:n])
-		_, _ = r.in.Discard(int(n)) // it is buffered
+		_, _ = r.in.Discard(n) // it is buffered
 		if err != nil {
 			return s, err
 		} else if readErr != nil {
@@ -123,7 +126,7 @@ func (r *Reader) copyStored(ctx context.Context, dst io.Writer) (s pipeline.Summ
 
 func extendStored(s pipeline.Summary, p []byte) pipeline.Summary {
 	n := s.Plain + int64(len(p))
-	return pipeline.Summary{Plain: n, Packed: n, Sum: crc32.Update(s.Sum, crc32.IEEETable, p)}
+	return pipeline.Summary{Plain: n, Packed: n, Sum: crc.Update(s.Sum, p)}
 }
 
 // findDescriptor returns where in p the stored data ends, or -1. The summary is
@@ -213,18 +216,18 @@ func checkRecord(kind string, p []byte, sum uint32) (rest int, err error) {
 	u16 := func(at int) int { return int(le.Uint16(p[at:])) }
 	switch kind {
 	case zipCentralMagic:
-		if le.Uint32(p[16:]) != sum {
+		if listed := le.Uint32(p[16:]); listed != sum {
 			return 0, ErrChecksum
 		}
-		return u16(28) + u16(30) + u16(32), nil
+		return u16(28) + u16(30) + u16(32), nil // name, extra field and comment
 	case zipSignatureMagic:
-		return u16(4), nil
+		return u16(4), nil // the signature
 	case zipEnd64Magic:
 		extension := le.Uint64(p[4:]) - (zipEnd64Len - zipEnd64Lead)
 		if extension > math.MaxInt32 {
 			return 0, fmt.Errorf("%w: bad size of the zip64 end record", ErrCorrupt)
 		}
-		if le.Uint64(p[32:]) > 1 {
+		if entries := le.Uint64(p[32:]); entries > 1 {
 			return 0, ErrSeveralEntries
 		}
 		return int(extension), nil
@@ -232,7 +235,7 @@ func checkRecord(kind string, p []byte, sum uint32) (rest int, err error) {
 		if entries := u16(10); entries > 1 && entries != math.MaxUint16 {
 			return 0, ErrSeveralEntries
 		}
-		return u16(20), nil
+		return u16(20), nil // the comment
 	}
 	return 0, nil
 }

@@ -68,14 +68,14 @@ func TestFailedWriteNeverLooksComplete(t *testing.T) {
 	plain := corpus.Bytes(corpus.FASTQ, 1, 1100<<10)
 	for _, f := range writable {
 		var out bytes.Buffer
-		if _, err := Write(t.Context(), &out, brokenAfter(plain), Header{Format: f}, compressor, testLevel); !errors.Is(err, errBroken) {
+		if _, err := Write(t.Context(), &out, failAfter(plain, errBroken), Header{Format: f}, compressor, testLevel); !errors.Is(err, errBroken) {
 			t.Errorf("%v, failed read: %v", f, err)
 		}
 		if got := unpack(out.Bytes()); !errors.Is(got.err, ErrTruncated) {
 			t.Errorf("%v, reading what was left: %v", f, got.err)
 		}
 		for _, size := range []int{0, len(plain)} {
-			if _, err := Write(t.Context(), brokenWriter(), io.LimitReader(bytes.NewReader(plain), int64(size)), Header{Format: f}, compressor, testLevel); !errors.Is(err, errBroken) {
+			if _, err := Write(t.Context(), failingWriter(errBroken), io.LimitReader(bytes.NewReader(plain), int64(size)), Header{Format: f}, compressor, testLevel); !errors.Is(err, errBroken) {
 				t.Errorf("%v, failed write of %d bytes: %v", f, size, err)
 			}
 		}

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"math"
 	"strings"
-	"time"
 	"unicode/utf8"
 
 	"github.com/headstart/headstart/internal/pipeline"
@@ -129,7 +128,8 @@ func (z zipWriter) trailer(localLen int64, s pipeline.Summary) []byte {
 			u32(0).u32(0).u64(1).u64(1).u64(centralLen).u64(centralAt)
 		out = out.text(zipLocatorMagic).u32(0).u64(centralAt + centralLen).u32(1)
 	}
-	return out.text(zipEndMagic).u16(0).u16(0).u16(1).u16(1).u32(centralLen).u32(min(centralAt, zipOverflow)).text("\x00\x00")
+	return out.text(zipEndMagic).u16(0).u16(0).u16(1).u16(1).u32(centralLen).u32(min(centralAt, zipOverflow)).
+		u16(0) // the length of the archive's comment
 }
 
 // descriptor returns a descriptor without its magic.
@@ -139,26 +139,4 @@ func descriptor(s pipeline.Summary, wide bool) record {
 		return r.u64(s.Packed).u64(s.Plain)
 	}
 	return r.u32(s.Packed).u32(s.Plain)
-}
-
-// MS-DOS times are local, count years from 1980 and seconds in twos, rounded up. Their first
-// moment stands for no time.
-const (
-	dosFirstYear = 1980
-	dosEpoch     = 1<<21 | 1<<16
-)
-
-func packDOSTime(t time.Time) uint32 {
-	if t = t.Add(time.Second).Local(); t.Year() < dosFirstYear {
-		return dosEpoch
-	}
-	return uint32(t.Year()-dosFirstYear)<<25 | uint32(int(t.Month())<<21|t.Day()<<16|t.Hour()<<11|t.Minute()<<5|t.Second()/2)
-}
-
-func unpackDOSTime(packed uint32) time.Time {
-	if packed <= dosEpoch {
-		return time.Time{}
-	}
-	field := func(shift, bits int) int { return int(packed >> shift & (1<<bits - 1)) }
-	return time.Date(dosFirstYear+field(25, 7), time.Month(field(21, 4)), field(16, 5), field(11, 5), field(5, 6), 2*field(0, 5), 0, time.Local)
 }

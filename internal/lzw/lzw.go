@@ -16,6 +16,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+
+	"github.com/headstart/headstart/internal/strictio"
 )
 
 const (
@@ -73,17 +75,12 @@ func Decode(ctx context.Context, dst io.Writer, src io.Reader) (written int64, e
 	d, err := readHeader(in)
 	for err == nil {
 		err = d.fill(in)
-		if len(d.out) > 0 {
-			n, writeErr := dst.Write(d.out)
-			written += int64(n)
-			if writeErr == nil && n < len(d.out) {
-				writeErr = io.ErrShortWrite
-			}
-			if writeErr != nil {
-				return written, writeErr
-			}
+		n, writeErr := strictio.Write(dst, d.out)
+		written += int64(n)
+		if writeErr != nil {
+			return written, writeErr
 		}
-		if errors.Is(err, io.EOF) {
+		if err == io.EOF {
 			return written, nil
 		}
 		if err == nil {
@@ -95,7 +92,7 @@ func Decode(ctx context.Context, dst io.Writer, src io.Reader) (written int64, e
 
 func readHeader(in io.Reader) (*decoder, error) {
 	var header [HeaderLen]byte
-	if _, err := io.ReadFull(in, header[:]); errors.Is(err, io.EOF) {
+	if _, err := io.ReadFull(in, header[:]); err == io.EOF {
 		return nil, io.ErrUnexpectedEOF
 	} else if err != nil {
 		return nil, err

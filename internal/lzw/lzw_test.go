@@ -161,9 +161,12 @@ func TestRefusesCorruptInput(t *testing.T) {
 
 func TestPassesOnOtherErrors(t *testing.T) {
 	packed := encode(corpus.Bytes(corpus.Log, 1, 2*flushSize), maxWidth, 0)
-	broken := errors.New("broken")
-	if n, err := Decode(t.Context(), io.Discard, io.MultiReader(bytes.NewReader(packed[:999]), iotest.ErrReader(broken))); !errors.Is(err, broken) || n == 0 {
-		t.Errorf("failed read: %d, %v", n, err)
+	broken := fmt.Errorf("connection lost: %w", io.EOF) // which is not the end
+	for _, cut := range []int{0, 1, HeaderLen, 999} {
+		n, err := Decode(t.Context(), io.Discard, io.MultiReader(bytes.NewReader(packed[:cut]), iotest.ErrReader(broken)))
+		if !errors.Is(err, broken) || cut > HeaderLen && n == 0 {
+			t.Errorf("failed read after %d bytes: %d, %v", cut, n, err)
+		}
 	}
 	r, w := io.Pipe()
 	r.CloseWithError(broken)
