@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"slices"
 	"time"
+
+	"github.com/headstart/headstart/internal/fdlimit"
 )
 
 // This file opens a List's files before their turn. Its methods are called with the
@@ -17,6 +19,12 @@ const (
 	// calmFiles in a row without a wait halve the number of files opened ahead.
 	calmFiles = 4096
 )
+
+// spareDescriptors is a quarter of what the limit leaves beyond a program's first few.
+func spareDescriptors() int {
+	const taken = 8
+	return max(fdlimit.Get()-taken, 0) / 4
+}
 
 // noteWait widens the reach fast when the consumer had to wait for a file, and
 // narrows it slowly when it did not.

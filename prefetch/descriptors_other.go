@@ -1,5 +1,0 @@
-//go:build !unix
-
-package prefetch
-
-func spareDescriptors() int { return maxFilesAhead }
