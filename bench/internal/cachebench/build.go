@@ -63,7 +63,8 @@ type build struct {
 }
 
 // Build repeats the experiments with a kernel build: fixed caps with and without a
-// backup, the hit-ratio policies, and their seven parameters.
+// backup, the hit-ratio policies, and their seven parameters. When ctx ends, it
+// also returns what was finished.
 func Build(ctx context.Context, opts BuildOptions, meter *trial.Meter) (*report.Report, error) {
 	source := "The build is the given trace."
 	if opts.Trace == nil {
@@ -78,39 +79,56 @@ func Build(ctx context.Context, opts BuildOptions, meter *trial.Meter) (*report.
 	}
 	beside := *alone
 	beside.Backup = max(int(math.Round(float64(opts.BackupSize/buildBlock)/float64(len(opts.Trace.Reads)))), 1)
-	b := build{player{ctx, meter}, opts, &report.Report{Title: "A kernel build under each cache policy", Model: opts.Disk.String(), Notes: []string{
+	b := build{player{ctx, meter}, opts, &report.Report{Title: "A kernel build under each cache policy", Model: opts.Disk.String()}}
+	b.report.Notes = []string{
 		source,
-		fmt.Sprintf("Time is %v of computing (assumed), and for each file with a miss, one seek and the transfer of the missing blocks.", opts.Compute),
-		fmt.Sprintf("The backup of %s is spread over the build: %d blocks after each file. It takes room in the cache, but none of the disk's time.",
-			size.Format(opts.BackupSize), beside.Backup),
+		fmt.Sprintf("Time is %v of computing (assumed), and for each file with a miss, one seek and the transfer of the missing blocks.",
+			opts.Compute),
+		fmt.Sprintf("The backup of %s is spread over the build: %d blocks after each file. "+
+			"It takes room in the cache, but none of the disk's time.", size.Format(opts.BackupSize), beside.Backup),
 		"The policy fixed is shown at its best cap, sought in steps of 128 KiB.",
-	}}}
+	}
+	return b.report, b.run(alone, &beside)
+}
+
+// run fills in the report. After an error, that holds the scenes that were
+// finished, and the findings that rest on them alone.
+func (b build) run(alone, beside *replay.Workload) error {
+	var fixed, backup, adaptive []scene
+	var findings []finding
+	parameters := parameterTable()
+	defer func() {
+		b.report.Tables = []report.Table{b.tabulate(slices.Concat(fixed, backup, adaptive)), parameters}
+		conclude(b.report, findings)
+	}()
 
 	fixed, err := b.scenes(alone, fixedCapacities)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	backup, err := b.scenes(&beside, fixedCapacities)
+	b.report.Charts = append(b.report.Charts, b.capChart("caps", "Model time against a fixed cap", fixed))
+
+	backup, err = b.scenes(beside, fixedCapacities)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	adaptive, err := b.scenes(alone, adaptiveCapacities)
+	b.report.Charts = append(b.report.Charts, b.capChart("caps-with-backup", "Model time against a fixed cap, beside a backup", backup))
+	findings = b.fixedFindings(fixed, backup)
+
+	adaptive, err = b.scenes(alone, adaptiveCapacities)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	b.tabulate(slices.Concat(fixed, backup, adaptive))
 	largest := adaptive[len(adaptive)-1]
-	b.report.Charts = []report.Chart{
-		b.capChart("caps", "Model time against a fixed cap", fixed),
-		b.capChart("caps-with-backup", "Model time against a fixed cap, beside a backup", backup),
-		smaxChart(fmt.Sprintf("Smax over time, in a cache of %d blocks", largest.capacity), largest.outcomes),
+	title := fmt.Sprintf("Smax over time, in a cache of %d blocks", largest.capacity)
+	b.report.Charts = append(b.report.Charts, smaxChart(title, largest.outcomes))
+	findings = append(findings, b.adaptiveFindings(adaptive)...)
+
+	tuned, err := b.sweepParameters(&parameters, alone, adaptive)
+	if err == nil {
+		findings = append(findings, tuned)
 	}
-	tuned, err := b.sweepParameters(alone, adaptive)
-	if err != nil {
-		return b.report, err
-	}
-	conclude(b.report, slices.Concat(b.fixedFindings(fixed, backup), b.adaptiveFindings(adaptive), []finding{tuned}))
-	return b.report, nil
+	return err
 }
 
 func (b build) time(o outcome) time.Duration {
@@ -119,6 +137,7 @@ func (b build) time(o outcome) time.Duration {
 
 func (b build) byTime(x, y outcome) int { return cmp.Compare(b.time(x), b.time(y)) }
 
+// scenes returns those that it finished, also with an error.
 func (b build) scenes(w *replay.Workload, capacities []int) ([]scene, error) {
 	kinds := []policy.Kind{policy.LRU, policy.Directory, policy.HitRatio, policy.HitRatioStep, policy.Auto}
 	var scenes []scene
@@ -132,29 +151,32 @@ func (b build) scenes(w *replay.Workload, capacities []int) ([]scene, error) {
 		}
 		outcomes, err := b.playAll(fmt.Sprint(capacity, " blocks"), w, settings)
 		if err != nil {
-			return nil, err
+			return scenes, err
 		}
 		caps := outcomes[len(kinds):]
 		best := slices.MinFunc(caps, b.byTime)
-		scenes = append(scenes, scene{capacity, w.Backup > 0, slices.Concat(outcomes[:2], []outcome{best}, outcomes[2:len(kinds)]), caps})
+		shown := slices.Insert(slices.Clone(outcomes[:len(kinds)]), slices.Index(kinds, policy.Directory)+1, best)
+		scenes = append(scenes, scene{capacity, w.Backup > 0, shown, caps})
 	}
 	return scenes, nil
 }
 
-func (b build) tabulate(scenes []scene) {
+func (b build) tabulate(scenes []scene) report.Table {
 	table := report.Table{Columns: []report.Column{
-		{Key: "cache_size", Heading: "cache"}, {Key: "blocks", Heading: "blocks"}, {Key: "with_backup", Heading: "backup"},
+		{Key: "cache_size", Heading: "cache"}, {Key: "cache_blocks", Heading: "blocks"}, {Key: "with_backup", Heading: "backup"},
 		{Key: "policy", Heading: "policy"}, {Key: "smax", Heading: "final Smax"}, {Key: "accesses"}, {Key: "misses", Heading: "misses"},
-		{Key: "priority_misses", Heading: "priority misses"}, {Key: "model_seconds", Heading: "model time"}, {Key: "time_vs_lru", Heading: "vs lru"},
+		{Key: "priority_misses", Heading: "priority misses"}, {Key: "model_seconds", Heading: "model time"},
+		{Key: "time_vs_lru", Heading: "vs lru"},
 	}}
 	for _, s := range scenes {
 		for _, o := range s.outcomes {
 			table.Add(report.Bytes(int64(s.capacity)*buildBlock), report.Count(s.capacity), report.Bool(s.backup),
 				report.Text(o.kind.String()), smaxCell(o, buildBlock), report.Count(o.Accesses), report.Count(o.Misses),
-				report.Count(o.PriorityMisses), report.Number(b.time(o).Seconds(), "%.1f s"), report.Change(b.versus(s, o.kind, policy.LRU)))
+				report.Count(o.PriorityMisses), report.Number(b.time(o).Seconds(), "%.1f s"),
+				report.Change(b.versus(s, o.kind, policy.LRU)))
 		}
 	}
-	b.report.Tables = append(b.report.Tables, table)
+	return table
 }
 
 func (b build) capChart(name, title string, scenes []scene) report.Chart {
@@ -165,7 +187,8 @@ func (b build) capChart(name, title string, scenes []scene) report.Chart {
 	for _, s := range scenes {
 		lru := b.time(ofKind(s.outcomes, policy.LRU))
 		for _, o := range s.caps {
-			plot(&chart, size.Format(int64(s.capacity)*buildBlock), float64(o.finalSmax()*buildBlock>>10), 100+100*change(b.time(o), lru))
+			plot(&chart, size.Format(int64(s.capacity)*buildBlock),
+				float64(o.finalSmax()*buildBlock>>10), 100+100*change(b.time(o), lru))
 		}
 	}
 	return chart
@@ -174,53 +197,4 @@ func (b build) capChart(name, title string, scenes []scene) report.Chart {
 // versus returns by what share one policy takes longer than another.
 func (b build) versus(s scene, kind, base policy.Kind) float64 {
 	return change(b.time(ofKind(s.outcomes, kind)), b.time(ofKind(s.outcomes, base)))
-}
-
-func (b build) versusEach(scenes []scene, kind, base policy.Kind) (shares []float64) {
-	for _, s := range scenes {
-		shares = append(shares, b.versus(s, kind, base))
-	}
-	return shares
-}
-
-func (b build) fixedFindings(alone, backup []scene) []finding {
-	directory := b.versusEach(alone, policy.Directory, policy.LRU)
-	fixed := b.versusEach(alone, policy.Fixed, policy.LRU)
-	overDirectory := b.versusEach(alone, policy.Fixed, policy.Directory)
-	besideBackup := b.versusEach(backup, policy.Fixed, policy.LRU)
-	var bestKiB []int
-	var capErrors, directoryMisses []float64
-	for i, s := range alone {
-		directoryMisses = append(directoryMisses, change(ofKind(s.outcomes, policy.Directory).Misses, ofKind(s.outcomes, policy.LRU).Misses))
-		best := ofKind(s.outcomes, policy.Fixed).finalSmax()
-		bestKiB, capErrors = append(bestKiB, best*buildBlock>>10), append(capErrors, float64(best)/float64(publishedCaps[i])-1)
-	}
-	return []finding{
-		{"directory-starves", "without a cap, priority can starve the normal pool", slices.Max(directoryMisses) > 0,
-			"directory's misses against lru's are " + percents(directoryMisses) + " in caches of 3.0, 3.5, 4.0 and 6.3 MiB"},
-		{"directory-can-lose", "without a cap, priority can take longer than lru", slices.Max(directory) > 0,
-			"directory's time against lru's is " + percents(directory)},
-		{"cap-beats-lru", "the best fixed cap beats lru at every size", all(fixed, negative),
-			"its time against lru's is " + percents(fixed)},
-		{"cap-beats-directory", "a cap gains on directory at some size, and matches it at the others", slices.Min(overDirectory) < 0 && slices.Max(overDirectory) <= 0,
-			"its time against directory's is " + percents(overDirectory)},
-		{"best-caps", "the best caps are 512, 768, 896 and 2048 KiB (within a quarter)", all(capErrors, func(e float64) bool { return math.Abs(e) <= 0.25 }),
-			fmt.Sprintf("they are %d, %d, %d and %d KiB", bestKiB[0], bestKiB[1], bestKiB[2], bestKiB[3])},
-		{"backup", "beside a backup, the best cap takes at least 30% less time than lru", all(besideBackup, func(c float64) bool { return c <= -0.3 }),
-			"its time against lru's is " + percents(besideBackup)},
-	}
-}
-
-func (b build) adaptiveFindings(scenes []scene) []finding {
-	overLRU := b.versusEach(scenes, policy.HitRatio, policy.LRU)
-	overFixed := b.versusEach(scenes, policy.HitRatio, policy.Fixed)
-	step := b.versusEach(scenes, policy.HitRatioStep, policy.HitRatio)
-	return []finding{
-		{"hit-ratio-beats-lru", "hit-ratio takes less time than lru (published: -0.7%, -1.4%)", all(overLRU, negative),
-			"its time against lru's is " + percents(overLRU) + " with 296 and 720 blocks"},
-		{"hit-ratio-near-best-cap", "hit-ratio is within 1% of the best fixed cap (published: +0.1%, +0.8%)", all(overFixed, func(c float64) bool { return c <= 0.01 }),
-			"its time against that cap's is " + percents(overFixed)},
-		{"step-is-worse", "hit-ratio-step does worse than hit-ratio", all(step, func(c float64) bool { return c > 0 }),
-			"its time against hit-ratio's is " + percents(step)},
-	}
 }

@@ -38,8 +38,9 @@ func describeBuild() string {
 	for _, folder := range headerFolders {
 		text += fmt.Sprintf(" %d of the %d headers in %s/,", folder.included, folder.files, folder.name)
 	}
-	return text + fmt.Sprintf(" of %d KiB on average. The first two folders have priority. For each source the three tools (%d KiB) are read"+
-		" through the cache as well, and two temporary files; the linker then reads all objects.",
+	return text + fmt.Sprintf(" of %d KiB on average. The first two folders have priority. "+
+		"For each source the three tools (%d KiB) are read through the cache as well, and two temporary files; "+
+		"the linker then reads all objects.",
 		meanHeaderSize>>10, (preprocessor.size+compiler.size+assembler.size)>>10)
 }
 

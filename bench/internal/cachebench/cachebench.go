@@ -5,15 +5,11 @@
 //
 // Where the published work leaves a figure out, a constant here supplies a
 // plausible one, and the report lists it as assumed. None is chosen for its result.
-//
-// It serves pbench, and is not a stable interface.
 package cachebench
 
 import (
 	"context"
 	"fmt"
-	"math"
-	"strings"
 	"time"
 
 	"github.com/headstart/headstart/bench/internal/disk"
@@ -101,70 +97,14 @@ func diskTime(m disk.Model, requests, bytes int64) time.Duration {
 	return time.Duration(requests)*(m.Seek+m.Latency) + m.Transfer(bytes)
 }
 
-// change returns by what share value exceeds base.
-func change[N ~int64 | ~float64](value, base N) float64 { return float64(value)/float64(base) - 1 }
-
-// percents lists shares as in "+1.5%, -0.2%".
-func percents(shares []float64) string {
-	var words []string
-	for _, share := range shares {
-		words = append(words, report.Change(share).String())
-	}
-	return strings.Join(words, ", ")
-}
-
-func all(values []float64, test func(float64) bool) bool {
-	for _, v := range values {
-		if math.IsNaN(v) || !test(v) {
-			return false
-		}
-	}
-	return true
-}
-
-func negative(v float64) bool { return v < 0 }
-
-// A finding is a published claim, and what the results make of it.
-type finding struct {
-	key      string
-	claim    string
-	holds    bool
-	evidence string
-}
-
-// conclude adds the findings in words, and as a table for programs.
-func conclude(r *report.Report, findings []finding) {
-	table := report.Table{Key: "findings", Title: "Published findings", Columns: []report.Column{
-		{Key: "finding"}, {Key: "holds", Heading: "holds"}, {Key: "claim", Heading: "claim"}, {Key: "evidence"},
-	}}
-	for _, f := range findings {
-		table.Add(report.Text(f.key), report.Bool(f.holds), report.Text(f.claim), report.Text(f.evidence))
-		verdict := "Does not hold"
-		if f.holds {
-			verdict = "Holds"
-		}
-		r.Conclusions = append(r.Conclusions, fmt.Sprintf("%s: %s. Here, %s.", verdict, f.claim, f.evidence))
-	}
-	r.Tables = append(r.Tables, table)
-}
-
-// plot adds a point to the series of that name, which it starts if need be.
-func plot(c *report.Chart, name string, x, y float64) {
-	i := 0
-	for i < len(c.Series) && c.Series[i].Name != name {
-		i++
-	}
-	if i == len(c.Series) {
-		c.Series = append(c.Series, report.Series{Name: name})
-	}
-	c.Series[i].Points = append(c.Series[i].Points, report.Point{X: x, Y: y})
-}
+func plot(c *report.Chart, series string, x, y float64) { c.Plot(series, report.Point{X: x, Y: y}) }
 
 // smaxChart follows the policies that have a cap.
 func smaxChart(title string, outcomes []outcome) report.Chart {
 	chart := report.Chart{
 		Name: "smax-over-time", Title: title,
-		X: report.Axis{Label: "Files read", Scale: report.FromZero}, Y: report.Axis{Label: "Smax, % of the cache", Scale: report.FromZero},
+		X: report.Axis{Label: "Files read", Scale: report.FromZero},
+		Y: report.Axis{Label: "Smax, % of the cache", Scale: report.FromZero},
 	}
 	for _, o := range outcomes {
 		if !hasCap(o.kind) {

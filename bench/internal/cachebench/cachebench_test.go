@@ -1,18 +1,15 @@
 package cachebench
 
 import (
-	"bytes"
 	"context"
-	"encoding/json"
 	"fmt"
-	"io"
 	"slices"
-	"strings"
 	"testing"
 
 	"pgregory.net/rapid"
 
 	"github.com/headstart/headstart/bench/internal/report"
+	"github.com/headstart/headstart/bench/internal/report/reporttest"
 	"github.com/headstart/headstart/bench/internal/trial"
 	"github.com/headstart/headstart/internal/policy"
 	"github.com/headstart/headstart/internal/replay"
@@ -34,6 +31,7 @@ type row struct {
 	Accesses, Misses  int64
 	PriorityMisses    int64 `json:"priority_misses"`
 	Smax              int64
+	MeanSeconds       float64 `json:"mean_seconds"`
 	ModelSeconds      float64 `json:"model_seconds"`
 }
 
@@ -48,21 +46,9 @@ type document struct {
 	}
 }
 
-func decode(t *testing.T, r *report.Report) (d document) {
+func decode(t *testing.T, command string, r *report.Report) (d document) {
 	t.Helper()
-	var out bytes.Buffer
-	if err := r.WriteJSON(&out); err != nil {
-		t.Fatal(err)
-	}
-	if err := json.Unmarshal(out.Bytes(), &d); err != nil {
-		t.Fatal(err)
-	}
-	if err := r.WriteHTML(io.Discard); err != nil {
-		t.Error(err)
-	}
-	if text := out.String(); strings.Contains(text, "NaN") || strings.Contains(text, "%!") {
-		t.Errorf("a figure is missing:\n%s", text)
-	}
+	reporttest.Decode(t, command, r, &d)
 	return d
 }
 
@@ -95,7 +81,7 @@ func TestCompareAllPolicies(t *testing.T) {
 	opts := CompareOptions{CacheSize: 20, BlockSize: 1, PriorityDirs: []string{"hot"}, Smax: new(int64(0)), Charts: true}
 	var meter trial.Meter
 	r := must(Compare(t.Context(), loop(10, 5, 20), opts, &meter))
-	d := decode(t, r)
+	d := decode(t, "cache", r)
 	if len(d.Rows) != len(policy.Kinds()) {
 		t.Errorf("%d rows", len(d.Rows))
 	}
@@ -127,7 +113,7 @@ func TestCompareOnePolicy(t *testing.T) {
 	opts := CompareOptions{CacheSize: 25, BlockSize: 1, Policy: new(policy.LRU)}
 	for backup, misses := range []int64{25, 250} {
 		opts.Backup = backup
-		d := decode(t, must(Compare(t.Context(), loop(10, 5, 20), opts, new(trial.Meter))))
+		d := decode(t, "cache", must(Compare(t.Context(), loop(10, 5, 20), opts, new(trial.Meter))))
 		if want := []row{{Policy: "lru", Accesses: 250, Misses: misses}}; !slices.Equal(d.Rows, want) {
 			t.Errorf("backup %d: %+v", backup, d.Rows)
 		}
@@ -141,7 +127,8 @@ func TestCompareOnePolicy(t *testing.T) {
 func TestCompareEmptyFiles(t *testing.T) {
 	var reads trace.Trace
 	reads.Add("empty", 0)
-	if d := decode(t, must(Compare(t.Context(), &reads, CompareOptions{Charts: true}, new(trial.Meter)))); d.Rows[0].Accesses != 0 {
+	d := decode(t, "cache", must(Compare(t.Context(), &reads, CompareOptions{Charts: true}, new(trial.Meter))))
+	if d.Rows[0].Accesses != 0 {
 		t.Errorf("%+v", d.Rows)
 	}
 }
@@ -195,7 +182,8 @@ func TestOptimumProperty(t *testing.T) {
 			t.Fatalf("%d misses, want %d", got, want)
 		}
 		for _, kind := range policy.Kinds() {
-			if counts := must(w.Run(context.Background(), policy.Config{Kind: kind, Capacity: capacity}, nil)); counts.Misses < got {
+			counts := must(w.Run(context.Background(), policy.Config{Kind: kind, Capacity: capacity}, nil))
+			if counts.Misses < got {
 				t.Fatalf("%v has %d misses, and the optimum %d", kind, counts.Misses, got)
 			}
 		}

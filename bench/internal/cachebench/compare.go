@@ -51,9 +51,15 @@ func Compare(ctx context.Context, t *trace.Trace, opts CompareOptions, meter *tr
 		return nil, err
 	}
 	c.tabulate(outcomes)
+	yardsticks := report.Table{Key: "yardsticks", Title: "With hindsight", Columns: []report.Column{
+		{Key: "yardstick", Heading: "yardstick"}, {Key: "misses", Heading: "misses"},
+		{Key: "priority_misses", Heading: "priority misses"}, {Key: "smax", Heading: "Smax"},
+	}}
 	if c.Policy == nil {
-		err = c.addYardsticks(outcomes)
+		c.report.Conclusions = []string{verdict(outcomes)}
+		err = c.addYardsticks(&yardsticks)
 	}
+	c.report.Tables = append(c.report.Tables, yardsticks)
 	if c.Charts && err == nil {
 		err = c.addCharts(outcomes)
 	}
@@ -83,7 +89,8 @@ func (c *comparison) bytes(blocks int) int64 { return int64(blocks) * c.w.BlockS
 func (c *comparison) notes() []string {
 	w := c.w
 	notes := []string{
-		fmt.Sprintf("%d reads of %d files: %d accesses to %d different blocks of %s. The counts come from a replay through the cache's policy code, with no I/O.",
+		fmt.Sprintf("%d reads of %d files: %d accesses to %d different blocks of %s. "+
+			"The counts come from a replay through the cache's policy code, with no I/O.",
 			len(w.Trace.Reads), len(w.Trace.Paths), w.Accesses, w.Distinct, size.Format(w.BlockSize)),
 		fmt.Sprintf("The cache holds %d blocks (%s) and starts empty.", c.capacity, size.Format(c.bytes(c.capacity))),
 	}
@@ -142,8 +149,8 @@ func (c *comparison) tabulate(outcomes []outcome) {
 	table := report.Table{Columns: []report.Column{
 		{Key: "policy", Heading: "policy"}, {Key: "cache_size"}, {Key: "block_size"}, {Key: "backup"},
 		{Key: "accesses", Heading: "accesses"}, {Key: "misses", Heading: "misses"}, {Key: "hit_ratio", Heading: "hit ratio"},
-		{Key: "misses_vs_lru", Heading: "misses vs lru"}, {Key: "priority_accesses"}, {Key: "priority_misses", Heading: "priority misses"},
-		{Key: "smax", Heading: "final Smax"},
+		{Key: "misses_vs_lru", Heading: "misses vs lru"}, {Key: "priority_accesses"},
+		{Key: "priority_misses", Heading: "priority misses"}, {Key: "smax", Heading: "final Smax"},
 	}}
 	lru := ofKind(outcomes, policy.LRU)
 	for _, o := range outcomes {
@@ -156,11 +163,7 @@ func (c *comparison) tabulate(outcomes []outcome) {
 }
 
 // addYardsticks adds what only hindsight can reach.
-func (c *comparison) addYardsticks(outcomes []outcome) error {
-	table := report.Table{Key: "yardsticks", Title: "With hindsight", Columns: []report.Column{
-		{Key: "yardstick", Heading: "yardstick"}, {Key: "misses", Heading: "misses"},
-		{Key: "priority_misses", Heading: "priority misses"}, {Key: "smax", Heading: "Smax"},
-	}}
+func (c *comparison) addYardsticks(table *report.Table) error {
 	if len(c.PriorityDirs) > 0 {
 		var settings []setting
 		for step := range int64(capSteps + 1) {
@@ -171,26 +174,26 @@ func (c *comparison) addYardsticks(outcomes []outcome) error {
 			return err
 		}
 		best := slices.MinFunc(caps, byMisses)
-		table.Add(report.Text("best fixed cap"), report.Count(best.Misses), report.Count(best.PriorityMisses), smaxCell(best, c.w.BlockSize))
+		table.Add(report.Text("best-fixed-cap").Shown("best fixed cap"),
+			report.Count(best.Misses), report.Count(best.PriorityMisses), smaxCell(best, c.w.BlockSize))
 	}
 	if c.w.Accesses <= maxOptimum {
 		misses, err := optimum(c.ctx, c.w, c.capacity)
 		if err != nil {
 			return err
 		}
-		table.Add(report.Text("Belady's optimum"), report.Count(misses), report.Null(), report.Null())
+		table.Add(report.Text("optimum").Shown("Belady's optimum"), report.Count(misses), report.Null(), report.Null())
 	}
-	c.report.Tables = append(c.report.Tables, table)
-	c.report.Conclusions = []string{c.verdict(outcomes)}
 	return nil
 }
 
-func (c *comparison) verdict(outcomes []outcome) string {
+func verdict(outcomes []outcome) string {
 	best, lru := slices.MinFunc(outcomes, byMisses), ofKind(outcomes, policy.LRU)
 	if best.Misses == lru.Misses {
 		return "No policy has fewer misses than lru."
 	}
-	return fmt.Sprintf("The fewest misses are under %v: %v fewer than under lru.", best.kind, report.Percent(-change(best.Misses, lru.Misses)))
+	return fmt.Sprintf("The fewest misses are under %v: %v fewer than under lru.",
+		best.kind, report.Percent(-change(best.Misses, lru.Misses)))
 }
 
 func (c *comparison) addCharts(outcomes []outcome) error {
@@ -209,7 +212,9 @@ func (c *comparison) addCharts(outcomes []outcome) error {
 		return err
 	}
 	sizes := report.Axis{Label: "Cache size", Scale: report.LogBytes}
-	misses := report.Chart{Name: "misses", Title: "Misses against cache size", X: sizes, Y: report.Axis{Label: "Misses", Scale: report.FromZero}}
+	misses := report.Chart{
+		Name: "misses", Title: "Misses against cache size", X: sizes, Y: report.Axis{Label: "Misses", Scale: report.FromZero},
+	}
 	priority := misses
 	priority.Name, priority.Title = "priority-misses", "Misses on priority files against cache size"
 	for _, o := range swept {

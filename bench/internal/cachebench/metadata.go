@@ -74,20 +74,25 @@ func metadataLayouts() (layouts []layout) {
 
 // Metadata repeats the experiments with classes of block and the table of open files.
 func Metadata(ctx context.Context, seed uint64) (*report.Report, error) {
+	return compareLayouts(ctx, seed, windowsOpened)
+}
+
+func compareLayouts(ctx context.Context, seed uint64, windows int) (*report.Report, error) {
 	layouts := metadataLayouts()
 	results, err := replay.Each(layouts, func(l layout) (tallies, error) {
 		if ctx.Err() != nil {
 			return tallies{}, ctx.Err()
 		}
-		return openWindows(seed, l)
+		return openWindows(seed, windows, l)
 	})
 	if err != nil {
 		return nil, err
 	}
 	table := report.Table{Title: "Hit ratios", Columns: []report.Column{
-		{Key: "control_block_size", Heading: "control block"}, {Key: "control_blocks", Heading: "how many"}, {Key: "buffers", Heading: "buffers"},
-		{Key: "memory", Heading: "memory"}, {Key: "policy", Heading: "policy"}, {Key: "header_hit_ratio", Heading: "header"},
-		{Key: "index_hit_ratio", Heading: "index"}, {Key: "data_hit_ratio", Heading: "data"}, {Key: "hit_ratio", Heading: "all"},
+		{Key: "control_block_size", Heading: "control block"}, {Key: "control_blocks", Heading: "how many"},
+		{Key: "buffers", Heading: "buffers"}, {Key: "memory", Heading: "memory"}, {Key: "policy", Heading: "policy"},
+		{Key: "header_hit_ratio", Heading: "header"}, {Key: "index_hit_ratio", Heading: "index"},
+		{Key: "data_hit_ratio", Heading: "data"}, {Key: "hit_ratio", Heading: "all"},
 		{Key: "accesses"}, {Key: "misses", Heading: "misses"},
 	}}
 	m := metadata{}
@@ -102,8 +107,9 @@ func Metadata(ctx context.Context, seed uint64) (*report.Report, error) {
 	r := &report.Report{
 		Title: "Classes of block, and control blocks against buffers", Model: "a simulated file system, on a generated workload",
 		Notes: []string{
-			describeWindows(),
-			"A hit is a need for a header, index or data block that a control block or a buffer meets. Control blocks are reused in LRU order.",
+			describeWindows(windows),
+			"A hit is a need for a header, index or data block that a control block or a buffer meets. " +
+				"Control blocks are reused in LRU order.",
 		},
 		Tables: []report.Table{table}, Charts: m.charts(),
 	}
@@ -124,7 +130,9 @@ func (m metadata) charts() (charts []report.Chart) {
 		X: report.Axis{Label: "Extra memory, KiB"}, Y: report.Axis{Label: hits.Label},
 	}
 	for _, controlSize := range controlSizes {
-		chart := report.Chart{Name: fmt.Sprint("hits-", controlSize), Title: "All hits, with 60 " + controlName(controlSize), X: buffers, Y: hits}
+		chart := report.Chart{
+			Name: fmt.Sprint("hits-", controlSize), Title: "All hits, with 60 " + controlName(controlSize), X: buffers, Y: hits,
+		}
 		for _, n := range bufferCounts {
 			for _, o := range orders {
 				t := m[sweepLayout(o, n, controlSize)]
@@ -137,8 +145,9 @@ func (m metadata) charts() (charts []report.Chart) {
 		charts = append(charts, chart)
 		for _, extra := range extraMemory {
 			onControl, onBuffers := spend(extra, controlSize)
-			plot(&memory, fmt.Sprintf("control blocks (%s)", size.Format(int64(controlSize))), float64(extra>>10), 100*m[onControl].total().hitRatio())
-			plot(&memory, fmt.Sprintf("buffers (%s)", size.Format(int64(controlSize))), float64(extra>>10), 100*m[onBuffers].total().hitRatio())
+			each := " (" + size.Format(int64(controlSize)) + ")"
+			plot(&memory, "control blocks"+each, float64(extra>>10), 100*m[onControl].total().hitRatio())
+			plot(&memory, "buffers"+each, float64(extra>>10), 100*m[onBuffers].total().hitRatio())
 		}
 	}
 	return append(charts, data, memory)
@@ -166,11 +175,12 @@ func (m metadata) classFindings() []finding {
 			report.Percent(fifo), report.Percent(lru), report.Percent(index), report.Percent(header))
 	}
 	fifo, lru, index, header, words := byOrder(gap)
-	steadiest := finding{"steadiest", "fifo and lru give the steadiest hit ratios, from class to class", max(fifo, lru) < min(index, header),
-		"the best and the worst class are on average apart by " + words}
+	steadiest := finding{"steadiest", "fifo and lru give the steadiest hit ratios, from class to class",
+		max(fifo, lru) < min(index, header), "the best and the worst class are on average apart by " + words}
 	_, lru, index, header, words = byOrder(onData)
-	return []finding{steadiest, {"data-ruined", "class priority ruins the data class: under half of lru's hits", max(index, header) < lru/2,
-		"the mean hit ratio on data is " + words}}
+	ruined := finding{"data-ruined", "class priority ruins the data class: under half of lru's hits",
+		max(index, header) < lru/2, "the mean hit ratio on data is " + words}
+	return []finding{steadiest, ruined}
 }
 
 func (m metadata) missesVersus(l, base layout) float64 {
@@ -192,7 +202,8 @@ func (m metadata) memoryFindings() []finding {
 	}
 	return []finding{
 		{"index-first", "index-first pays only with 1 KiB control blocks", slices.Min(large) < 0 && slices.Min(small) >= 0,
-			fmt.Sprintf("its misses against lru's, from 16 to 256 buffers, are %s with those and %s with small ones", percents(large), percents(small))},
+			fmt.Sprintf("its misses against lru's, from 16 to 256 buffers, are %s with those and %s with small ones",
+				percents(large), percents(small))},
 		{"large-not-worth-it", "index-first with 1 KiB control blocks does not repay their memory", slices.Min(sameBytes) >= 0,
 			"its misses against those of lru with small ones and the same memory are " + percents(sameBytes)},
 		{"control-blocks-beat-buffers", "byte for byte, more control blocks buy more hits than more buffers",

@@ -24,10 +24,12 @@ const (
 	replaceChance  = 0.2 // that a file is deleted and another created between two windows
 )
 
-func describeWindows() string {
-	return fmt.Sprintf("Assumed: %d windows are opened. Each reads a record of %d files drawn from %d, then reads and writes its own file, one of %d, %d times. "+
-		"After %.0f%% of them a file is deleted and another created. A file has a header, an index and %d data blocks, and a buffer holds one of those in %d bytes.",
-		windowsOpened, filesPerWindow, sharedFiles, windowFiles, ownUpdates, 100*replaceChance, recordBlocks, bufferSize)
+func describeWindows(windows int) string {
+	return fmt.Sprintf("Assumed: %d windows are opened. Each reads a record of %d files drawn from %d, "+
+		"then reads and writes its own file, one of %d, %d times. "+
+		"After %.0f%% of them a file is deleted and another created. "+
+		"A file has a header, an index and %d data blocks, and a buffer holds one of those in %d bytes.",
+		windows, filesPerWindow, sharedFiles, windowFiles, ownUpdates, 100*replaceChance, recordBlocks, bufferSize)
 }
 
 // A layout is a way to spend memory.
@@ -110,7 +112,7 @@ func (fs *fileSystem) remove(file uint64) {
 }
 
 // openWindows runs the workload, which depends on the seed alone.
-func openWindows(seed uint64, l layout) (tallies, error) {
+func openWindows(seed uint64, windows int, l layout) (tallies, error) {
 	table, err := policy.New(policy.Config{Kind: policy.LRU, Capacity: l.controlBlocks})
 	if err != nil {
 		return tallies{}, err
@@ -125,7 +127,7 @@ func openWindows(seed uint64, l layout) (tallies, error) {
 		shared[i] = uint64(windowFiles + i)
 	}
 	unused := uint64(windowFiles + sharedFiles)
-	for range windowsOpened {
+	for range windows {
 		for range filesPerWindow {
 			fs.use(shared[random.IntN(sharedFiles)], random.Int64N(recordBlocks))
 		}

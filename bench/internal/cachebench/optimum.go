@@ -46,7 +46,8 @@ func optimum(ctx context.Context, w *replay.Workload, capacity int) (misses int6
 				awaited[next[now]] = true
 				heap.Push(&cached, next[now])
 			}
-			if now++; len(cached) > 2*capacity {
+			now++
+			if len(cached) > 2*capacity {
 				cached.dropBefore(int32(now))
 			}
 		}
@@ -67,7 +68,8 @@ func nextUses(w *replay.Workload) []int32 {
 	for _, r := range w.Trace.Reads {
 		for block := range int(w.Blocks(r)) {
 			now := int32(len(next))
-			if next = append(next, never); block == len(latest[r.File]) {
+			next = append(next, never)
+			if block == len(latest[r.File]) {
 				latest[r.File] = append(latest[r.File], now)
 			} else {
 				next[latest[r.File][block]], latest[r.File][block] = now, now

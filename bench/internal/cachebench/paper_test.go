@@ -20,6 +20,7 @@ import (
 var slowDisk = disk.Model{Name: "slow", Rate: 1000 * buildBlock, Seek: 10 * time.Millisecond}
 
 func TestWorkloadsFollowTheSeed(t *testing.T) {
+	skipIfShort(t)
 	for name, generate := range map[string]func(uint64) []trace.Read{
 		"build": func(seed uint64) []trace.Read { return generateBuild(seed).Reads },
 		"web":   func(seed uint64) []trace.Read { return generateSite(seed).trace.Reads },
@@ -31,12 +32,14 @@ func TestWorkloadsFollowTheSeed(t *testing.T) {
 }
 
 func TestSiteHasThePublishedRequests(t *testing.T) {
+	skipIfShort(t)
 	s := generateSite(3)
 	var requests, priority, home int
 	homeSizes := map[string]int64{}
 	for _, v := range s.visits[s.warmUp:] {
 		for _, file := range v.files {
-			if requests++; slices.Contains(s.priorityDirs, path.Dir(file.path)) {
+			requests++
+			if slices.Contains(s.priorityDirs, path.Dir(file.path)) {
 				priority++
 			}
 			if strings.Contains(file.path, "home") {
@@ -69,12 +72,34 @@ func TestVisitsQueueForTheDiskOnlyOnAMiss(t *testing.T) {
 	}
 }
 
+// shorten keeps the first visits, and warms up on half of them.
+func (s *site) shorten(visits int) {
+	s.visits, s.warmUp = s.visits[:visits], visits/2
+	reads := 0
+	for _, v := range s.visits {
+		reads += len(v.files)
+	}
+	s.trace.Reads = s.trace.Reads[:reads]
+}
+
+func skipIfShort(t *testing.T) {
+	if testing.Short() {
+		t.Skip("generates whole workloads on one goroutine, which is slow under the race detector")
+	}
+}
+
 func TestWebFindingsFollowTheResults(t *testing.T) {
-	d := decode(t, must(Web(t.Context(), WebOptions{Seed: 1, Disk: disk.HDD(), CacheSize: 16 << 20}, new(trial.Meter))))
+	s, opts := generateSite(1), WebOptions{Disk: disk.HDD(), CacheSize: 16 << 20}
+	if testing.Short() {
+		s.shorten(10_000) // enough to reach every page
+	}
+	d := decode(t, "paper web", must(s.experiment(player{t.Context(), new(trial.Meter)}, opts)))
+	if mean := d.Rows[0].MeanSeconds; mean < serveTime.Seconds() || mean > 1 {
+		t.Errorf("a page takes %v s", mean)
+	}
 	if !d.holds(t, "home-pages-gain") || d.Model == "" || len(d.Rows) != homePages*len(webPolicies) {
 		t.Errorf("%+v", d.Findings)
 	}
-	s := generateSite(1)
 	allHits := s.serve(slowDisk, make([]int64, len(s.trace.Reads)))
 	for _, f := range s.findings(allHits, allHits) {
 		if f.holds {
@@ -86,14 +111,19 @@ func TestWebFindingsFollowTheResults(t *testing.T) {
 func TestBuildFindingsFollowTheResults(t *testing.T) {
 	run := func(reads *trace.Trace) document {
 		opts := BuildOptions{Disk: slowDisk, Compute: time.Second, Trace: reads, PriorityDirs: []string{"hot"}}
-		return decode(t, must(Build(t.Context(), opts, new(trial.Meter))))
+		return decode(t, "paper build", must(Build(t.Context(), opts, new(trial.Meter))))
 	}
 	// LRU never hits in a loop longer than the cache, and protection saves part of it.
-	d := run(loop(8, 200, 700))
+	rounds := 8
+	if testing.Short() {
+		rounds = 3
+	}
+	d := run(loop(rounds, 200, 700))
 	if !d.holds(t, "cap-beats-lru") || d.holds(t, "directory-can-lose") || d.Model == "" {
 		t.Errorf("a long loop: %+v", d.Findings)
 	}
-	if lru := d.Rows[0]; lru.Policy != "lru" || lru.Misses != 7200 || lru.ModelSeconds != (time.Second+7200*11*time.Millisecond).Seconds() {
+	took := time.Second + time.Duration(rounds)*900*11*time.Millisecond
+	if lru := d.Rows[0]; lru.Policy != "lru" || lru.Misses != int64(rounds)*900 || lru.ModelSeconds != took.Seconds() {
 		t.Errorf("a long loop: %+v", lru)
 	}
 	swept := map[string]bool{}
@@ -125,7 +155,7 @@ func TestControlBlocksSpareTheBuffers(t *testing.T) {
 		{layout{lruOrder, 1, ample, largeControl}, []policy.BlockClass{policy.Header, policy.Index}},
 		{layout{lruOrder, ample, 1, smallControl}, []policy.BlockClass{policy.Data, policy.Header, policy.Index}},
 	} {
-		got := must(openWindows(1, c.layout))
+		got := must(openWindows(1, windowsOpened, c.layout))
 		for class, tally := range got {
 			if spared := slices.Contains(c.spared, policy.BlockClass(class)); spared != (tally.hitRatio() > 0.85) {
 				t.Errorf("%+v, class %d: %+v", c.layout, class, tally)
@@ -148,7 +178,11 @@ func TestMemoryIsComparedByteForByte(t *testing.T) {
 }
 
 func TestMetadataRunsOneWorkloadThroughout(t *testing.T) {
-	d := decode(t, must(Metadata(t.Context(), 1)))
+	windows := windowsOpened
+	if testing.Short() {
+		windows /= 20
+	}
+	d := decode(t, "paper metadata", must(compareLayouts(t.Context(), 1, windows)))
 	for _, got := range d.Rows {
 		if got.Accesses != d.Rows[0].Accesses || got.Misses == 0 || got.Misses >= got.Accesses {
 			t.Errorf("%+v, after %+v", got, d.Rows[0])
@@ -159,11 +193,45 @@ func TestMetadataRunsOneWorkloadThroughout(t *testing.T) {
 	}
 }
 
+// lateCancel ends once the meter has been told of more than some work.
+type lateCancel struct {
+	context.Context
+	meter *trial.Meter
+	after int64
+}
+
+func (c lateCancel) Err() error {
+	if c.meter.Sample().Total > c.after {
+		return context.Canceled
+	}
+	return nil
+}
+
+func TestAnInterruptedBuildKeepsWhatWasFinished(t *testing.T) {
+	opts := BuildOptions{Disk: slowDisk, Trace: loop(1, 2, 2), PriorityDirs: []string{"hot"}}
+	var whole trial.Meter
+	complete := decode(t, "paper build", must(Build(t.Context(), opts, &whole)))
+	for _, percent := range []int64{0, 30, 90} {
+		var meter trial.Meter
+		r, err := Build(lateCancel{t.Context(), &meter, whole.Sample().Total * percent / 100}, opts, &meter)
+		if r == nil || !errors.Is(err, context.Canceled) {
+			t.Fatalf("at %d%%: report %v, error %v", percent, r, err)
+		}
+		d := decode(t, "paper build", r)
+		if (len(d.Rows) > 0) != (percent > 0) || !slices.Equal(d.Rows, complete.Rows[:len(d.Rows)]) {
+			t.Errorf("at %d%%: rows %+v", percent, d.Rows)
+		}
+		if len(d.Findings) >= len(complete.Findings) || !slices.Equal(d.Findings, complete.Findings[:len(d.Findings)]) {
+			t.Errorf("at %d%%: findings %+v", percent, d.Findings)
+		}
+	}
+}
+
 func TestExperimentsStopWhenCancelled(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	_, compare := Compare(ctx, loop(1, 1, 1), CompareOptions{}, new(trial.Meter))
-	_, build := Build(ctx, BuildOptions{Disk: slowDisk}, new(trial.Meter))
+	_, build := Build(ctx, BuildOptions{Disk: slowDisk, Trace: loop(1, 1, 1)}, new(trial.Meter))
 	_, web := Web(ctx, WebOptions{Disk: slowDisk, CacheSize: DefaultWebCache}, new(trial.Meter))
 	_, metadata := Metadata(ctx, 1)
 	for i, err := range []error{compare, build, web, metadata} {

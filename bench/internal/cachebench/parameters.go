@@ -37,12 +37,17 @@ func (p parameter) setting(value float64, capacity int) setting {
 	return setting{kind: p.kind, capacity: capacity, tuning: &tuning}
 }
 
-// sweepParameters changes one parameter at a time from the published defaults.
-func (b build) sweepParameters(w *replay.Workload, scenes []scene) (finding, error) {
-	table := report.Table{Key: "parameters", Title: "The seven parameters, one at a time (the period in capacities)", Columns: []report.Column{
-		{Key: "blocks", Heading: "blocks"}, {Key: "policy", Heading: "policy"}, {Key: "parameter", Heading: "parameter"}, {Key: "value", Heading: "value"},
-		{Key: "misses", Heading: "misses"}, {Key: "model_seconds", Heading: "model time"}, {Key: "time_vs_defaults", Heading: "vs defaults"},
+func parameterTable() report.Table {
+	const title = "The seven parameters, one at a time (the period in capacities)"
+	return report.Table{Key: "parameters", Title: title, Columns: []report.Column{
+		{Key: "cache_blocks", Heading: "blocks"}, {Key: "policy", Heading: "policy"},
+		{Key: "parameter", Heading: "parameter"}, {Key: "value", Heading: "value"}, {Key: "misses", Heading: "misses"},
+		{Key: "model_seconds", Heading: "model time"}, {Key: "time_vs_defaults", Heading: "vs defaults"},
 	}}
+}
+
+// sweepParameters changes one parameter at a time from the published defaults.
+func (b build) sweepParameters(table *report.Table, w *replay.Workload, scenes []scene) (finding, error) {
 	bestChange, evidence := 0.0, "no change saves any time"
 	for _, s := range scenes {
 		for _, p := range parameters {
@@ -56,15 +61,17 @@ func (b build) sweepParameters(w *replay.Workload, scenes []scene) (finding, err
 			}
 			for i, o := range outcomes {
 				share := change(b.time(o), b.time(ofKind(s.outcomes, p.kind)))
-				table.Add(report.Count(s.capacity), report.Text(p.kind.String()), report.Text(p.name), report.Number(p.values[i], "%.2f"),
-					report.Count(o.Misses), report.Number(b.time(o).Seconds(), "%.1f s"), report.Change(share))
+				table.Add(report.Count(s.capacity), report.Text(p.kind.String()), report.Text(p.name),
+					report.Number(p.values[i], "%.2f"), report.Count(o.Misses),
+					report.Number(b.time(o).Seconds(), "%.1f s"), report.Change(share))
 				if share < bestChange {
 					bestChange = share
-					evidence = fmt.Sprintf("the best change, %s to %v with %d blocks, saves %v", p.name, p.values[i], s.capacity, report.Percent(-share))
+					evidence = fmt.Sprintf("the best change, %s to %v with %d blocks, saves %v",
+						p.name, p.values[i], s.capacity, report.Percent(-share))
 				}
 			}
 		}
 	}
-	b.report.Tables = append(b.report.Tables, table)
-	return finding{"defaults", "the published parameters are good ones: no single change saves over 1%", bestChange >= -0.01, evidence}, nil
+	const claim = "the published parameters are good ones: no single change saves over 1%"
+	return finding{"defaults", claim, bestChange >= -0.01, evidence}, nil
 }

@@ -88,7 +88,10 @@ var webPolicies = []policy.Kind{policy.LRU, policy.Directory, policy.Auto}
 
 // Web repeats the experiment with a web site whose home pages have priority.
 func Web(ctx context.Context, opts WebOptions, meter *trial.Meter) (*report.Report, error) {
-	s := generateSite(opts.Seed)
+	return generateSite(opts.Seed).experiment(player{ctx, meter}, opts)
+}
+
+func (s *site) experiment(p player, opts WebOptions) (*report.Report, error) {
 	w, err := replay.New(&s.trace, replay.DefaultBlockSize, 0)
 	if err != nil {
 		return nil, err
@@ -106,10 +109,10 @@ func Web(ctx context.Context, opts WebOptions, meter *trial.Meter) (*report.Repo
 			settings = append(settings, setting{kind: kind, capacity: min(blocks, policy.MaxCapacity)})
 		}
 	}
-	meter.Plan(int64(len(settings)) * work(w))
+	p.meter.Plan(int64(len(settings)) * work(w))
 	results, err := replay.Each(settings, func(st setting) (served, error) {
 		misses := make([]int64, len(s.trace.Reads))
-		_, err := player{ctx, meter}.play(w, st, func(line int, n int64) { misses[line] = n })
+		_, err := p.play(w, st, func(line int, n int64) { misses[line] = n })
 		result := s.serve(opts.Disk, misses)
 		result.setting = st
 		return result, err
@@ -117,13 +120,16 @@ func Web(ctx context.Context, opts WebOptions, meter *trial.Meter) (*report.Repo
 	if err != nil {
 		return nil, err
 	}
-	chosen := results[slices.IndexFunc(results, func(r served) bool { return r.capacity == capacity }):][:len(webPolicies)]
+	first := slices.IndexFunc(results, func(r served) bool { return r.capacity == capacity })
+	chosen := results[first : first+len(webPolicies)]
 	r := &report.Report{Title: "Home pages of a web site under each cache policy", Model: opts.Disk.String(), Notes: []string{
 		"Published: 8,844 files (599 MB), 810 of them (10.4 MB) in 14 priority directories and 114 of those (0.7 MB) in home pages. " +
 			"They draw 100,000, 58,159 and 21,346 requests to warm up, and as many again that are measured.",
-		fmt.Sprintf("Assumed: a cache of %s, one home page of 1 to 16 files in each directory, log-normal sizes, popularity by Zipf's law "+
-			"(exponent %v for pages, %v for files), and visits at random, %v apart on average.", size.Format(opts.CacheSize), pageSkew, fileSkew, meanVisitGap),
-		fmt.Sprintf("A response takes %v a file (assumed). Each file with a miss adds a seek and the transfer, after any wait for the disk.", serveTime),
+		fmt.Sprintf("Assumed: a cache of %s, one home page of 1 to 16 files in each directory, log-normal sizes, "+
+			"popularity by Zipf's law (exponent %v for pages, %v for files), and visits at random, %v apart on average.",
+			size.Format(opts.CacheSize), pageSkew, fileSkew, meanVisitGap),
+		fmt.Sprintf("A response takes %v a file (assumed). "+
+			"Each file with a miss adds a seek and the transfer, after any wait for the disk.", serveTime),
 	}}
 	s.addPages(r, chosen)
 	addSizes(r, results)
@@ -131,25 +137,33 @@ func Web(ctx context.Context, opts WebOptions, meter *trial.Meter) (*report.Repo
 	return r, nil
 }
 
-func milliseconds(ms float64) report.Cell { return report.Number(ms, "%.2f ms") }
+// milliseconds shows them to people. Programs get seconds, as everywhere.
+func milliseconds(ms float64) report.Cell {
+	return report.Number(ms/1000, "%g").Shown(report.Number(ms, "%.2f ms").String())
+}
 
 var responseColumns = []report.Column{
-	{Key: "policy", Heading: "policy"}, {Key: "mean_ms", Heading: "mean"}, {Key: "mean_vs_lru", Heading: "vs lru"},
-	{Key: "worst_ms", Heading: "worst"}, {Key: "deviation_ms", Heading: "deviation"},
+	{Key: "policy", Heading: "policy"}, {Key: "mean_seconds", Heading: "mean"}, {Key: "mean_vs_lru", Heading: "vs lru"},
+	{Key: "worst_seconds", Heading: "worst"}, {Key: "deviation_seconds", Heading: "deviation"},
 }
 
 func (r responses) cells(kind policy.Kind, lru responses) []report.Cell {
 	return []report.Cell{
-		report.Text(kind.String()), milliseconds(r.mean()), report.Change(change(r.mean(), lru.mean())), milliseconds(r.worst), milliseconds(r.deviation()),
+		report.Text(kind.String()), milliseconds(r.mean()), report.Change(change(r.mean(), lru.mean())),
+		milliseconds(r.worst), milliseconds(r.deviation()),
 	}
 }
 
 // addPages takes one result for each of webPolicies.
 func (s *site) addPages(r *report.Report, results []served) {
 	table := report.Table{Title: "Each home page", Columns: slices.Concat(
-		[]report.Column{{Key: "page", Heading: "page"}, {Key: "files", Heading: "files"}, {Key: "visits", Heading: "visits"}}, responseColumns)}
+		[]report.Column{{Key: "page", Heading: "page"}, {Key: "files", Heading: "files"}, {Key: "visits", Heading: "visits"}},
+		responseColumns)}
 	pages := report.Axis{Label: "Home page, most popular first"}
-	mean := report.Chart{Name: "mean-response", Title: "Mean response of each home page (model)", X: pages, Y: report.Axis{Label: "ms", Scale: report.FromZero}}
+	mean := report.Chart{
+		Name: "mean-response", Title: "Mean response of each home page (model)",
+		X: pages, Y: report.Axis{Label: "ms", Scale: report.FromZero},
+	}
 	worst := mean
 	worst.Name, worst.Title = "worst-response", "Worst response of each home page (model)"
 	for page, files := range s.pages {
@@ -165,8 +179,9 @@ func (s *site) addPages(r *report.Report, results []served) {
 }
 
 func addSizes(r *report.Report, results []served) {
-	table := report.Table{Key: "sizes", Title: "All home pages, by cache size", Columns: slices.Concat(
-		[]report.Column{{Key: "cache_size", Heading: "cache"}}, responseColumns, []report.Column{{Key: "normal_mean_ms", Heading: "mean without priority"}})}
+	table := report.Table{Key: "cache_sizes", Title: "All home pages, by cache size", Columns: slices.Concat(
+		[]report.Column{{Key: "cache_size", Heading: "cache"}}, responseColumns,
+		[]report.Column{{Key: "normal_mean_seconds", Heading: "mean without priority"}})}
 	chart := report.Chart{
 		Name: "cache-sizes", Title: "Mean response of all home pages against cache size (model)",
 		X: report.Axis{Label: "Cache size", Scale: report.LogBytes}, Y: report.Axis{Label: "ms", Scale: report.FromZero},
@@ -187,7 +202,8 @@ func (s *site) findings(lru, directory served) []finding {
 	gainers, steadier := 0, 0
 	for page, before := range lru.pages {
 		after := directory.pages[page]
-		if changes = append(changes, change(after.mean(), before.mean())); changes[page] < 0 {
+		changes = append(changes, change(after.mean(), before.mean()))
+		if changes[page] < 0 {
 			gainers++
 			if after.worst < before.worst && after.deviation() < before.deviation() {
 				steadier++
@@ -195,21 +211,25 @@ func (s *site) findings(lru, directory served) []finding {
 		}
 	}
 	best := slices.Index(changes, slices.Min(changes))
-	hottest := slices.Index(lru.pages[:], slices.MaxFunc(lru.pages[:], func(a, b responses) int { return cmp.Compare(a.count, b.count) }))
+	mostVisited := slices.MaxFunc(lru.pages[:], func(a, b responses) int { return cmp.Compare(a.count, b.count) })
+	hottest := slices.Index(lru.pages[:], mostVisited)
 	overall, gained := change(directory.home.mean(), lru.home.mean()), gainers > 0
 	bestPage := fmt.Sprintf("page %d, with %d files and %d visits", best+1, len(s.pages[best]), lru.pages[best].count)
 	return []finding{
 		{"home-pages-gain", "home pages respond sooner under directory than under lru", overall < 0,
-			fmt.Sprintf("their mean changes by %v, and that of files without priority by %v", report.Change(overall), report.Change(change(directory.normal.mean(), lru.normal.mean())))},
+			fmt.Sprintf("their mean changes by %v, and that of files without priority by %v",
+				report.Change(overall), report.Change(change(directory.normal.mean(), lru.normal.mean())))},
 		{"seldom-gain-most", "the page that gains most is seldom asked for", gained && best >= homePages/2,
 			fmt.Sprintf("it is %s, where pages %d to %d are the less popular half", bestPage, homePages/2+1, homePages)},
 		{"large-gain-most", "the page that gains most has many files", gained && len(s.pages[best])*homePages > homeFiles,
 			fmt.Sprintf("it has %d, where the mean is %.1f", len(s.pages[best]), float64(homeFiles)/homePages)},
 		{"best-gain", "the best gain in mean response reaches 43.2%", -changes[best] >= publishedWebGain,
-			fmt.Sprintf("it is %v, a figure that rests on the assumed cache size and cost of a request", report.Percent(-changes[best]))},
+			fmt.Sprintf("it is %v, a figure that rests on the assumed cache size and cost of a request",
+				report.Percent(-changes[best]))},
 		{"steadier", "pages that gain also have a smaller maximum and spread", gained && steadier == gainers,
 			fmt.Sprintf("%d of the %d that gain do", steadier, gainers)},
 		{"hot-page-slower", "a page so hot that lru keeps it anyway is a little slower", changes[hottest] > 0,
-			fmt.Sprintf("the hottest changes by %v; in this model a hit never waits for the misses of others", report.Change(changes[hottest]))},
+			fmt.Sprintf("the hottest changes by %v; in this model a hit never waits for the misses of others",
+				report.Change(changes[hottest]))},
 	}
 }

@@ -13,6 +13,15 @@ import (
 	"github.com/headstart/headstart/bench/internal/trial"
 )
 
+func modelled(condition string) bool { return condition != Warm && condition != Cold }
+
+func conditionName(condition string) string {
+	if modelled(condition) {
+		return "cold on the " + condition + " model"
+	}
+	return condition
+}
+
 // A stage is where the tools of a heat find their files.
 type stage struct {
 	condition string
@@ -21,12 +30,12 @@ type stage struct {
 	close     func() error
 }
 
-func (s *session) stage(condition, root string, files []string) (stage, error) {
+func (t *contest) stage(condition, root string, files []string) (stage, error) {
 	st := stage{condition, within(root, files), within(root, files), func() error { return nil }}
-	model, modelled := disk.Named(condition, s.Overrides)
-	if !modelled {
+	if !modelled(condition) {
 		return st, nil
 	}
+	model, _ := disk.Named(condition, t.Overrides)
 	// Not in the scratch folder, whose removal must never descend into a mount.
 	mountpoint, err := trial.Scratch("")
 	if err != nil {
@@ -42,13 +51,13 @@ func (s *session) stage(condition, root string, files []string) (stage, error) {
 }
 
 // canMount tries a condition before anything is measured.
-func (s *session) canMount(condition string) bool {
-	st, err := s.stage(condition, s.scratch, nil)
+func (t *contest) canMount(condition string) bool {
+	st, err := t.stage(condition, t.scratch, nil)
 	if err == nil {
 		err = st.close()
 	}
 	if err != nil {
-		s.note("The %s model was left out: %v.", condition, err)
+		t.note("The %s model was left out: %v.", condition, err)
 	}
 	return err == nil
 }
@@ -83,10 +92,10 @@ func (st stage) reset(ctx context.Context) (doubt, err error) {
 	for i := range st.files {
 		group.Go(func() (err error) {
 			if st.condition != Cold {
-				err = reading(st.backing[i], warm)
+				err = trial.Reading(st.backing[i], warm)
 			}
 			if st.condition != Warm && err == nil {
-				err = reading(st.files[i], evict)
+				err = trial.Reading(st.files[i], evict)
 			}
 			return err
 		})

@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/headstart/headstart/bench/internal/launch"
 	"github.com/headstart/headstart/bench/internal/trial"
 	"github.com/headstart/headstart/internal/corpus"
 )
@@ -31,37 +32,36 @@ type input struct {
 	scratch  string                      // what is made for it; removed after its last heat
 	generate func(context.Context) error // nil for the files of a user
 	digest   trial.Digest                // of the files, joined; zero until prepare
-	packed   map[Tool]string             // compressed forms, relative to scratch
 }
 
-func (s *session) inputs() ([]*input, error) {
+func (t *contest) inputs() ([]*input, error) {
 	var inputs []*input
 	add := func() *input {
-		in := &input{scratch: filepath.Join(s.scratch, strconv.Itoa(len(inputs))), packed: map[Tool]string{}}
+		in := &input{scratch: filepath.Join(t.scratch, strconv.Itoa(len(inputs)))}
 		inputs = append(inputs, in)
 		return in
 	}
-	for _, name := range s.Files {
+	for _, name := range t.Files {
 		if err := add().find(name); err != nil {
 			return nil, err
 		}
 	}
-	for _, name := range s.Data {
+	for _, name := range t.Data {
 		if name == SmallFiles {
-			add().planSmallFiles(s.Count, s.Seed)
+			add().planSmallFiles(t.Count, t.Seed)
 			continue
 		}
 		kind, err := corpus.ParseKind(name)
 		if err != nil {
 			return nil, err
 		}
-		add().plan(kind, s.Seed, []int64{s.Size})
+		add().plan(kind, t.Seed, []int64{t.Size})
 	}
 	if len(inputs) == 0 {
-		add().plan(corpus.Source, s.Seed, []int64{s.Size})
+		add().plan(corpus.Source, t.Seed, []int64{t.Size})
 		small := add()
-		small.planSmallFiles(s.Count, s.Seed)
-		small.glance = !slices.Contains(s.Ops, Tree)
+		small.planSmallFiles(t.Count, t.Seed)
+		small.glance = !slices.Contains(t.Ops, Tree)
 	}
 	return inputs, nil
 }
@@ -79,7 +79,8 @@ func (in *input) find(name string) error {
 	if err != nil {
 		return err
 	}
-	if in.name, in.folder = name, info.IsDir(); !in.folder {
+	in.name, in.folder = name, info.IsDir()
+	if !in.folder {
 		f, size, err := trial.OpenInput(name)
 		if err != nil {
 			return err
@@ -134,7 +135,7 @@ func (in *input) plan(kind corpus.Kind, seed uint64, sizes []int64) {
 				return err
 			}
 		}
-		return flush(in.root)
+		return trial.Flush(in.root)
 	}
 }
 
@@ -151,7 +152,7 @@ func (in *input) prepare(ctx context.Context) error {
 		}
 	}
 	for _, file := range within(in.root, in.files) {
-		if err := reading(file, func(f *os.File) error {
+		if err := trial.Reading(file, func(f *os.File) error {
 			_, err := trial.Copy(ctx, &in.digest, f)
 			return err
 		}); err != nil {
@@ -161,22 +162,18 @@ func (in *input) prepare(ctx context.Context) error {
 	return nil
 }
 
-// pack returns the name of the input as a tool compresses it at the usual level.
+// pack has a tool compress the input, in place of what another made. It returns the file's name in scratch.
 func (in *input) pack(ctx context.Context, tool Tool, cores int) (string, error) {
-	if name, made := in.packed[tool]; made {
-		return name, nil
-	}
-	name := fmt.Sprintf("packed-%d.gz", len(in.packed))
+	const name, usualLevel = "packed.gz", 6
 	out, err := os.Create(filepath.Join(in.scratch, name))
 	if err != nil {
 		return "", err
 	}
-	h := heat{op: Compress, level: min(6, tool.program().top), cores: cores}
-	_, err = launch(ctx, tool.arguments(h, within(in.root, in.files)), out, 0)
+	h := heat{op: Compress, level: min(usualLevel, tool.program().top), cores: cores}
+	_, err = launch.Command{Args: tool.arguments(h, within(in.root, in.files)), Stdout: out}.Run(ctx)
 	if err = errors.Join(err, out.Sync(), out.Close()); err != nil {
 		return "", fmt.Errorf("%s could not compress %s: %w", tool, in.name, err)
 	}
-	in.packed[tool] = name
 	return name, nil
 }
 
@@ -186,12 +183,4 @@ func within(root string, files []string) []string {
 		paths[i] = filepath.Join(root, file)
 	}
 	return paths
-}
-
-func reading(name string, use func(*os.File) error) error {
-	f, err := os.Open(name)
-	if err != nil {
-		return err
-	}
-	return errors.Join(use(f), f.Close())
 }

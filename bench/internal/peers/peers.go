@@ -2,24 +2,21 @@
 // replace, as whole processes.
 //
 // A heat is one operation on one input, at one level, number of cores and
-// condition. The tools of a heat run in turn, and are compared only with each other.
-//
-// It serves pbench, and is not a stable interface.
+// condition. A meet is the heats that differ only in cores and condition. All runs
+// of a meet alternate, and no ratio in the report reaches beyond one meet.
 package peers
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"os"
 	"slices"
-	"strings"
 
 	"github.com/headstart/headstart/bench/internal/disk"
+	"github.com/headstart/headstart/bench/internal/launch"
 	"github.com/headstart/headstart/bench/internal/report"
 	"github.com/headstart/headstart/bench/internal/trial"
-	"github.com/headstart/headstart/internal/procs"
 )
 
 // An Op is what the tools do.
@@ -85,15 +82,15 @@ type heat struct {
 
 type contestant struct {
 	tool Tool
-	runs []usage
+	runs []launch.Usage
 	// output is the length of what it wrote, once that has been verified.
 	output   int64
 	verified bool
 	failure  error
 }
 
-// A session is one use of Run.
-type session struct {
+// A contest is one use of Run.
+type contest struct {
 	Config
 	meter   *trial.Meter
 	scratch string
@@ -103,9 +100,9 @@ type session struct {
 }
 
 // note adds a remark to the report, once.
-func (s *session) note(format string, args ...any) {
-	if text := fmt.Sprintf(format, args...); !slices.Contains(s.notes, text) {
-		s.notes = append(s.notes, text)
+func (t *contest) note(format string, args ...any) {
+	if text := fmt.Sprintf(format, args...); !slices.Contains(t.notes, text) {
+		t.notes = append(t.notes, text)
 	}
 }
 
@@ -114,30 +111,26 @@ func (s *session) note(format string, args ...any) {
 // Run also returns what was measured, if anything was.
 func Run(ctx context.Context, c Config, meter *trial.Meter) (*report.Report, error) {
 	meter.Begin("preparing")
-	s := &session{Config: c, meter: meter}
-	if err := s.findTools(); err != nil {
+	t := &contest{Config: c, meter: meter}
+	if err := t.findTools(); err != nil {
 		return nil, err
 	}
-	var err error
-	if s.scratch, err = trial.Scratch(c.Dir); err != nil {
-		return nil, err
-	}
-	defer os.RemoveAll(s.scratch) //nolint:errcheck // nothing more can be done about it
-	inputs, err := s.inputs()
+	scratch, err := trial.Scratch(c.Dir)
 	if err != nil {
 		return nil, err
 	}
-	if err := s.plan(inputs); err != nil {
+	t.scratch = scratch
+	defer os.RemoveAll(scratch) //nolint:errcheck // nothing more can be done about it
+	inputs, err := t.inputs()
+	if err != nil {
 		return nil, err
 	}
-	for i := 0; i < len(s.heats) && err == nil; i++ {
-		err = s.runHeat(ctx, s.heats[i])
-		if in := s.heats[i].input; i+1 == len(s.heats) || s.heats[i+1].input != in {
-			_ = os.RemoveAll(in.scratch) // makes room for the next
-		}
+	if err := t.plan(inputs); err != nil {
+		return nil, err
 	}
+	err = t.runMeets(ctx)
 	var failures []error
-	for _, h := range s.heats {
+	for _, h := range t.heats {
 		for _, c := range h.contestants {
 			if c.failure != nil {
 				failures = append(failures, fmt.Errorf("%s: %s: %w", h.title(), c.tool, c.failure))
@@ -147,128 +140,5 @@ func Run(ctx context.Context, c Config, meter *trial.Meter) (*report.Report, err
 	if len(failures) > 0 && ctx.Err() != nil {
 		err = nil // the failures decide the exit status
 	}
-	return s.report(), errors.Join(append(failures, err)...)
-}
-
-func (s *session) findTools() error {
-	wanted := s.Tools
-	if len(wanted) == 0 {
-		for _, p := range programs {
-			wanted = append(wanted, Tool(p.name))
-		}
-	}
-	var missing, ours []string
-	for _, t := range wanted {
-		if !slices.ContainsFunc(s.Ops, func(op Op) bool { return t.program().copier == (op == Cat) }) {
-			continue
-		}
-		if t.path() == "" {
-			missing = append(missing, t.command())
-			continue
-		}
-		if s.tools = append(s.tools, t); t.program().ours && !slices.Contains(ours, t.path()) {
-			ours = append(ours, t.path())
-		}
-	}
-	if len(missing) > 0 {
-		s.note("Not found, so left out: %s.", strings.Join(missing, ", "))
-	}
-	if len(ours) > 0 {
-		s.note("Ours: %s.", strings.Join(ours, ", "))
-	}
-	for _, peer := range []Tool{s.Against, s.SizeAgainst} {
-		if peer != "" && !slices.ContainsFunc(s.tools, peer.names) {
-			return fmt.Errorf("cannot compare against %s: it is not installed, or not among the tools for these operations", peer)
-		}
-	}
-	return nil
-}
-
-// names reports whether t, as the name of a peer, refers to other.
-func (t Tool) names(other Tool) bool { return t == other || string(t) == other.command() }
-
-// plan lists the heats, those of one table together.
-func (s *session) plan(inputs []*input) error {
-	conditions := slices.DeleteFunc(slices.Clone(s.Conditions), func(c string) bool { return !s.canMount(c) })
-	var cores []int
-	for _, n := range s.Cores {
-		if n = cmp.Or(n, procs.Cores()); !slices.Contains(cores, n) {
-			cores = append(cores, n)
-		}
-	}
-	for _, in := range inputs {
-		for _, op := range s.Ops {
-			for _, condition := range conditions {
-				_, modelled := disk.Named(condition, s.Overrides)
-				if op == Decompress && in.folder || op == Tree && (!in.folder || condition != Warm) || in.glance && !modelled {
-					continue
-				}
-				for _, h := range s.variants(heat{input: in, op: op, condition: condition}, cores) {
-					s.enter(h)
-				}
-			}
-		}
-	}
-	if len(s.heats) == 0 {
-		return errors.New(strings.Join(append([]string{
-			"nothing to measure: no tool fits these operations and inputs (decompress needs a file, and tree a warm folder)",
-		}, s.notes...), "\n"))
-	}
-	return nil
-}
-
-// variants spreads a heat over levels, origins and cores.
-func (s *session) variants(h heat, cores []int) []heat {
-	levels, origins := []int{0}, []Tool{""}
-	switch h.op {
-	case Compress, Tree:
-		levels = s.Levels
-	case Decompress:
-		origins = s.origins()
-	case Cat:
-		h.catFlags = s.CatFlags
-	}
-	if h.input.glance {
-		levels, cores = levels[:1], cores[len(cores)-1:]
-	}
-	var heats []heat
-	for _, h.level = range levels {
-		for _, h.from = range origins {
-			for _, h.cores = range cores {
-				heats = append(heats, h)
-			}
-		}
-	}
-	return heats
-}
-
-// origins returns the installed tools among From.
-func (s *session) origins() []Tool {
-	var found []Tool
-	for _, t := range s.From {
-		if t == "bgzip" && t.path() == "" {
-			t = "pgzip --bgzf"
-		}
-		if t.path() == "" {
-			s.note("Not found, so its output was not decompressed: %s.", t.command())
-		} else {
-			found = append(found, t)
-		}
-	}
-	return found
-}
-
-// enter adds a heat, with every tool that can do its work.
-func (s *session) enter(h heat) {
-	for _, t := range s.tools {
-		if len(s.Tools) == 0 && t == "pigz" && h.level == ExhaustiveLevel {
-			s.note("pigz -11 takes very long, so it runs only if --tools names pigz.")
-		} else if t.arguments(h, h.input.files) != nil {
-			h.contestants = append(h.contestants, &contestant{tool: t})
-		}
-	}
-	if len(h.contestants) > 0 {
-		s.heats = append(s.heats, h)
-		s.meter.Plan(h.input.size * int64(len(h.contestants)*s.Runs))
-	}
+	return t.report(), errors.Join(append(failures, err)...)
 }

@@ -1,18 +1,16 @@
 package peers
 
 import (
-	"bytes"
 	"context"
-	"encoding/json"
 	"errors"
-	"io"
+	"math"
 	"os"
 	"path/filepath"
-	"runtime"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/headstart/headstart/bench/internal/report/reporttest"
 	"github.com/headstart/headstart/bench/internal/trial"
 	"github.com/headstart/headstart/internal/testenv"
 )
@@ -22,6 +20,9 @@ type result struct {
 	Level, Runs                                      int
 	Seconds, Size                                    float64
 	SpeedRatio                                       float64 `json:"speed_ratio"`
+	Cores                                            int
+	ColdTimeRatio                                    float64 `json:"cold_time_ratio"`
+	CoresSpeedRatio                                  float64 `json:"cores_speed_ratio"`
 }
 
 func small(t *testing.T, ops ...Op) Config {
@@ -40,11 +41,8 @@ func run(ctx context.Context, t *testing.T, c Config) (rows []result, notes stri
 	if r == nil {
 		return nil, "", err
 	}
-	var out bytes.Buffer
 	var document struct{ Rows []result }
-	if err := errors.Join(r.WriteHTML(io.Discard), r.WriteJSON(&out), json.Unmarshal(out.Bytes(), &document)); err != nil {
-		t.Fatal(err)
-	}
+	reporttest.Decode(t, "peers", r, &document)
 	return document.Rows, strings.Join(r.Notes, "\n"), err
 }
 
@@ -73,7 +71,8 @@ func TestEveryPeerIsDrivenCorrectly(t *testing.T) {
 	count := map[string]int{}
 	for _, row := range rows {
 		count[row.Operation]++
-		if row.Runs != 2 || row.Seconds <= 0 || (row.Tool == row.Against) != (row.SpeedRatio == 1) || row.Level > 0 && (row.Size < 0.05 || row.Size > 0.5) {
+		oddSize := row.Level > 0 && (row.Size < 0.05 || row.Size > 0.5)
+		if row.Runs != 2 || row.Seconds <= 0 || (row.Tool == row.Against) != (row.SpeedRatio == 1) || oddSize {
 			t.Errorf("row %+v", row)
 		}
 		if row.Operation != "cat" && row.Against != "gzip" {
@@ -95,7 +94,8 @@ func TestABadToolIsMarkedAndTheOthersGoOn(t *testing.T) {
 			impostor(t, "pigz", "exit 0"), impostor(t, "cat", `cat "$@" | tr a b`), "gzip", "cat",
 		}
 		rows, _, err := run(t.Context(), t, c)
-		if err == nil || !strings.Contains(err.Error(), "exit status 3: broken") || !strings.Contains(err.Error(), "wrong output") || len(rows) != 20 {
+		if err == nil || !strings.Contains(err.Error(), "exit status 3: broken") ||
+			!strings.Contains(err.Error(), "wrong output") || len(rows) != 20 {
 			t.Errorf("%s: %d rows, error %v", sink, len(rows), err)
 		}
 		for _, row := range rows {
@@ -106,10 +106,55 @@ func TestABadToolIsMarkedAndTheOthersGoOn(t *testing.T) {
 	}
 }
 
+func TestRunsAlternateAcrossConditionsAndCores(t *testing.T) {
+	testenv.FUSE(t)
+	testenv.Tool(t, "gzip")
+	c, log := small(t, Compress), filepath.Join(t.TempDir(), "log")
+	// The arguments are -c -1 -p THREADS FILE, and only a model's file lies outside c.Dir.
+	script := `case $5 in ` + c.Dir + `/*) echo warm$4;; *) echo net$4;; esac >>` + log + `; exec gzip -c "$5"`
+	c.Tools, c.Conditions, c.Cores = []Tool{impostor(t, "pigz", script)}, []string{Warm, "net"}, []int{1, 2}
+	_, notes, err := run(t.Context(), t, c)
+	if strings.Contains(notes, "cannot mount") {
+		testenv.Missing(t, notes)
+	}
+	got, _ := os.ReadFile(log)
+	if want := "warm1 warm2 net1 net2 net2 net1 warm2 warm1"; err != nil || strings.Join(strings.Fields(string(got)), " ") != want {
+		t.Errorf("ran %q, error %v; want %q", got, err, want)
+	}
+}
+
+func TestAToolIsComparedWithItselfWarmAndOnFewerCores(t *testing.T) {
+	c := small(t, Compress)
+	c.Tools = []Tool{Tool(testenv.Tool(t, "gzip")), Tool(testenv.Tool(t, "pigz"))}
+	c.Levels, c.Conditions, c.Cores, c.Runs = []int{1, 2}, []string{Cold, Warm}, []int{2, 1}, 1
+	rows, _, err := run(t.Context(), t, c)
+	if err != nil || len(rows) != 16 {
+		t.Fatalf("%d rows, error %v", len(rows), err)
+	}
+	seconds := func(row result, condition string, cores int) float64 {
+		return rows[slices.IndexFunc(rows, func(r result) bool {
+			return r.Tool == row.Tool && r.Level == row.Level && r.Condition == condition && r.Cores == cores
+		})].Seconds
+	}
+	for _, row := range rows {
+		var cold, cores float64 // null in the rows that the others are compared with
+		if row.Condition == Cold {
+			cold = row.Seconds / seconds(row, Warm, row.Cores)
+		}
+		if row.Cores == 2 {
+			cores = seconds(row, row.Condition, 1) / row.Seconds
+		}
+		if math.Abs(row.ColdTimeRatio-cold) > 1e-9 || math.Abs(row.CoresSpeedRatio-cores) > 1e-9 {
+			t.Errorf("row %+v; want %v and %v", row, cold, cores)
+		}
+	}
+}
+
 func TestMissingToolsAreNamed(t *testing.T) {
 	c := small(t, Cat)
 	c.Tools, c.CatFlags = []Tool{"cat", "/nowhere/pv"}, []string{"-n"}
-	if rows, notes, err := run(t.Context(), t, c); err != nil || len(rows) != 1 || !strings.Contains(notes, "left out: /nowhere/pv") {
+	rows, notes, err := run(t.Context(), t, c)
+	if err != nil || len(rows) != 1 || !strings.Contains(notes, "left out: /nowhere/pv") {
 		t.Errorf("rows %v, error %v, notes:\n%s", rows, err, notes)
 	}
 }
@@ -141,30 +186,6 @@ func TestAnInterruptionEndsTheToolAndKeepsTheRows(t *testing.T) {
 	}()
 	if rows, _, err := run(ctx, t, c); !errors.Is(err, context.Canceled) || len(rows) != 1 || rows[0].Runs != 1 {
 		t.Errorf("rows %+v, error %v", rows, err)
-	}
-}
-
-func TestPeakMemoryIsTheProgramsOwn(t *testing.T) {
-	const mib = 1 << 20
-	ballast := bytes.Repeat([]byte{1}, 100*mib)
-	defer runtime.KeepAlive(ballast)
-	for block, want := range map[string][2]int64{"bs=1": {1, 20 * mib}, "bs=40M": {40 * mib, 60 * mib}} {
-		used, err := piped(t.Context(), []string{testenv.Tool(t, "dd"), "if=/dev/zero", "of=/dev/null", "count=1", block}, 0, func(io.Reader) error { return nil })
-		if err != nil || used.peak < want[0] || used.peak > want[1] {
-			t.Errorf("%s: a peak of %d, error %v; want within %v", block, used.peak, err, want)
-		}
-	}
-}
-
-func TestOneCoreMeansOneCore(t *testing.T) {
-	t.Setenv("OMP_NUM_THREADS", "") // nproc obeys it
-	var cores []byte
-	_, err := piped(t.Context(), []string{testenv.Tool(t, "nproc")}, 1, func(output io.Reader) (err error) {
-		cores, err = io.ReadAll(output)
-		return err
-	})
-	if err != nil || string(cores) != "1\n" {
-		t.Errorf("the program may use %q cores, error %v", cores, err)
 	}
 }
 

@@ -3,12 +3,12 @@ package peers
 import (
 	"cmp"
 	"fmt"
-	"os"
-	"os/exec"
 	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/headstart/headstart/bench/internal/launch"
 )
 
 // A program is what pbench knows about a command.
@@ -76,20 +76,11 @@ func (t Tool) program() program {
 	return program{}
 }
 
-// path returns where the tool is installed, or "". Our own commands are looked
-// for beside pbench first, since those were built with it.
-func (t Tool) path() string {
-	candidates := []string{t.command()}
-	if self, err := os.Executable(); err == nil && t.program().ours && t.command() == t.program().name {
-		candidates = slices.Insert(candidates, 0, filepath.Join(filepath.Dir(self), t.command()))
-	}
-	for _, candidate := range candidates {
-		if path, err := exec.LookPath(candidate); err == nil {
-			return path
-		}
-	}
-	return ""
-}
+// names reports whether t, as the name of a peer, refers to other.
+func (t Tool) names(other Tool) bool { return t == other || string(t) == other.command() }
+
+// path returns where the tool is installed, or "".
+func (t Tool) path() string { return launch.Find(t.command()) }
 
 // level returns the tool's own number for a level, if it has one. A level among
 // the user's flags always holds, so that "igzip -1" can run beside any other.

@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/headstart/headstart/bench/internal/launch"
 	"github.com/headstart/headstart/bench/internal/trial"
 )
 
@@ -16,35 +17,32 @@ import (
 const treeSuffix = ".in"
 
 // inPlace times a tool on a fresh copy of the input's folder.
-func (r *race) inPlace(ctx context.Context, c *contestant) (_ usage, err error) {
+func (r *race) inPlace(ctx context.Context) (_ launch.Usage, err error) {
 	tree := filepath.Join(r.input.scratch, "tree")
 	defer func() { err = errors.Join(err, os.RemoveAll(tree)) }()
 	copies := within(tree, r.input.files)
 	for i, original := range r.stage.files {
 		if err := os.MkdirAll(filepath.Dir(copies[i]), 0o700); err != nil {
-			return usage{}, err
+			return launch.Usage{}, err
 		}
-		if err := reading(original, func(f *os.File) error { return trial.Create(ctx, copies[i]+treeSuffix, f) }); err != nil {
-			return usage{}, err
+		if err := trial.Reading(original, func(f *os.File) error { return trial.Create(ctx, copies[i]+treeSuffix, f) }); err != nil {
+			return launch.Usage{}, err
 		}
 	}
-	if err := flush(tree); err != nil { // or a tool that syncs would pay for the copy too
-		return usage{}, err
+	if err := trial.Flush(tree); err != nil { // or a tool that syncs would pay for the copy too
+		return launch.Usage{}, err
 	}
-	used, err := piped(ctx, c.tool.arguments(r.heat, []string{tree}), r.cores, func(output io.Reader) error {
-		_, err := io.Copy(io.Discard, output)
-		return err
-	})
+	used, err := r.command([]string{tree}).Run(ctx)
 	if err != nil {
-		return usage{}, err
+		return launch.Usage{}, err
 	}
 	var plain, packed trial.Digest
 	for i := 0; i < len(copies) && err == nil; i++ {
 		name := copies[i] + treeSuffix
-		err = reading(name+".gz", func(f *os.File) error { return trial.Gunzip(ctx, &plain, io.TeeReader(f, &packed)) })
+		err = trial.Reading(name+".gz", func(f *os.File) error { return trial.Gunzip(ctx, &plain, io.TeeReader(f, &packed)) })
 		if _, statErr := os.Lstat(name); err == nil && !errors.Is(statErr, fs.ErrNotExist) {
 			err = errors.New(r.input.files[i] + " was not removed")
 		}
 	}
-	return used, r.accept(c, plain, packed.Bytes, err)
+	return used, r.accept(plain, packed.Bytes, err)
 }

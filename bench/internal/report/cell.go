@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"time"
 
@@ -26,6 +27,17 @@ const (
 
 // Null is a value that is missing or does not apply.
 func Null() Cell { return Cell{shown: "-"} }
+
+// Nulls returns n of them.
+func Nulls(n int) []Cell { return slices.Repeat([]Cell{Null()}, n) }
+
+// When returns null in place of a cell that does not apply.
+func When(applies bool, cell Cell) Cell {
+	if applies {
+		return cell
+	}
+	return Null()
+}
 
 // Text is a string.
 func Text(s string) Cell { return Cell{text, s, s} }
@@ -60,6 +72,9 @@ func Percent(fraction float64) Cell { return scaled(fraction, 100, "%.1f%%") }
 
 // Change is a fraction, shown as in "+12.5%".
 func Change(fraction float64) Cell { return scaled(fraction, 100, "%+.1f%%") }
+
+// Multiple is a ratio, shown as in "1.25×".
+func Multiple(ratio float64) Cell { return Number(ratio, "%.2f×") }
 
 // Seconds is a number of seconds, shown as in "1.250 s" or "3.20 ms".
 func Seconds(d time.Duration) Cell {

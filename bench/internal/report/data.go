@@ -48,13 +48,6 @@ func (c Cell) MarshalJSON() ([]byte, error) {
 	}
 }
 
-func textOrNull(s string) Cell {
-	if s == "" {
-		return Null()
-	}
-	return Text(s)
-}
-
 // WriteJSON writes the report as one object, with an array of rows for each
 // table key. The array "rows" is always there.
 func (r *Report) WriteJSON(w io.Writer) error {
@@ -63,7 +56,7 @@ func (r *Report) WriteJSON(w io.Writer) error {
 		{"title", r.Title},
 		{"command", r.Command},
 		{"machine", r.Machine},
-		{"model", textOrNull(r.Model)},
+		{"model", When(r.Model != "", Text(r.Model))},
 		{"interrupted", r.Interrupted},
 		{"notes", append([]string{}, r.Notes...)},
 		{mainKey, r.records(mainKey)},
@@ -77,7 +70,7 @@ func (r *Report) WriteJSON(w io.Writer) error {
 	}
 	document = append(document,
 		member{"conclusions", append([]string{}, r.Conclusions...)},
-		member{"advice", textOrNull(r.Advice)})
+		member{"advice", When(r.Advice != "", Text(r.Advice))})
 	encoder := json.NewEncoder(w)
 	encoder.SetIndent("", "  ")
 	return encoder.Encode(document)

@@ -1,7 +1,5 @@
 // Package report holds the results of an experiment, and writes them for a
 // terminal or as JSON, CSV, SVG or one self-contained HTML page.
-//
-// It serves pbench, and is not a stable interface.
 package report
 
 import (
@@ -39,6 +37,14 @@ type Table struct {
 // A Column without a Key is for people only, and one without a Heading for
 // JSON and CSV only. So is a whole table of such columns.
 type Column struct{ Key, Heading string }
+
+// HeadingIf hides a column from people unless it has something to tell them.
+func HeadingIf(shown bool, heading string) string {
+	if shown {
+		return heading
+	}
+	return ""
+}
 
 // Add appends a row.
 func (t *Table) Add(cells ...Cell) {

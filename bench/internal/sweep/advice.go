@@ -29,12 +29,7 @@ func noise(rows []*row) float64 {
 	if len(spreads) == 0 {
 		return unchecked
 	}
-	return max(least, median(spreads))
-}
-
-func median(values []float64) float64 {
-	sorted := slices.Sorted(slices.Values(values))
-	return (sorted[(len(sorted)-1)/2] + sorted[len(sorted)/2]) / 2
+	return max(least, trial.Median(spreads))
 }
 
 // A verdict is what a sweep's medians say.
@@ -87,7 +82,11 @@ func flagsFor(opts prefetch.Options) string {
 	if opts == auto {
 		return "--limit auto"
 	}
-	flags := fmt.Sprintf("--limit %v", size.Value(opts.Limit))
+	return fmt.Sprintf("--limit %v%s", size.Value(opts.Limit), flagsBesideLimit(opts))
+}
+
+// flagsBesideLimit puts a space before each flag.
+func flagsBesideLimit(opts prefetch.Options) (flags string) {
 	if opts.Mode != prefetch.ModeAuto && opts.Mode != prefetch.ModeOff {
 		flags += fmt.Sprintf(" --prefetch %v", opts.Mode)
 	}

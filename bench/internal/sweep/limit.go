@@ -91,7 +91,8 @@ func Limit(ctx context.Context, c LimitConfig, meter *trial.Meter) (*report.Repo
 	}
 	e := newExperiment(s, c.Work, c.settings())
 	meter.Plan(e.volume(c.Runs))
-	if err = e.measure(ctx, c.Runs, meter); err != nil {
+	err = e.measure(ctx, c.Runs, meter)
+	if err != nil {
 		err = fmt.Errorf("%s: %w", in.name(), err)
 		if !e.compute.measured() {
 			return nil, err
@@ -168,13 +169,15 @@ func (in *input) sizeForBudget(ctx context.Context) (int64, error) {
 	const (
 		mib       = 1 << 20
 		probeSize = 32 * mib
+		preparing = 3       // runs that the preparations count as
 		greatest  = 1 << 30 // more tells nothing new, and may not fit in the page cache
 	)
 	s, err := in.storage(ctx, probeSize)
 	if err != nil {
 		return 0, err
 	}
-	share := in.Budget / time.Duration(len(newExperiment(s, in.Work, in.settings()).steps())*in.Runs+3) // 3 for preparing
+	runs := len(newExperiment(s, in.Work, in.settings()).steps()) * in.Runs
+	share := in.Budget / time.Duration(runs+preparing)
 	file, err := s.cold(ctx)
 	if err != nil {
 		return 0, err

@@ -27,22 +27,26 @@ func limitReport(in *input, e *experiment, complete bool) *report.Report {
 	}
 	r.Charts = []report.Chart{limitChart(in, e)}
 	v := e.judge()
-	r.Conclusions = append(r.Conclusions, fmt.Sprintf("The best row is %s, with a gain of %.1f%%. Rows within %.1f%% of it, the noise, count as equal.",
+	r.Conclusions = append(r.Conclusions, fmt.Sprintf(
+		"The best row is %s, with a gain of %.1f%%. Rows within %.1f%% of it, the noise, count as equal.",
 		flagsFor(v.best.opts), 100*e.gain(v.best, trial.Times.Median), 100*v.noise))
 	if automatic := e.row(auto); automatic.measured() && automatic != v.best {
 		judgement := "within the noise"
 		if v.behind(automatic) > v.noise {
 			judgement = "beyond the noise"
 		}
-		r.Conclusions = append(r.Conclusions, fmt.Sprintf("auto, the default, took %.1f%% longer than the best row: %s.", 100*v.behind(automatic), judgement))
+		r.Conclusions = append(r.Conclusions,
+			fmt.Sprintf("auto, the default, took %.1f%% longer than the best row: %s.", 100*v.behind(automatic), judgement))
 	}
 	if v.noise > tooNoisy {
-		r.Conclusions = append(r.Conclusions, "That much noise hides real differences: repeat this on a quieter machine, or with a greater --size.")
+		r.Conclusions = append(r.Conclusions,
+			"That much noise hides real differences: repeat this on a quieter machine, or with a greater --size.")
 	}
 	if len(e.measuredRows()) < len(e.rows) {
 		return r // no advice from part of the settings
 	}
-	switch r.Advice = v.advice(); {
+	r.Advice = v.advice()
+	switch {
 	case e.storage.notCold != nil:
 		r.Advice += "  # but the runs were not confirmed cold, so this may say nothing about the storage"
 	case e.storage.model != nil:
@@ -81,7 +85,8 @@ func limitNotes(in *input, e *experiment) []string {
 		notes = append(notes, paperDiskNote)
 	}
 	if s.notWarm {
-		notes = append(notes, "The file did not stay in the page cache when it should have, so compute alone, and any model, include real I/O.")
+		notes = append(notes, "The file did not stay in the page cache when it should have, "+
+			"so compute alone, and any model, include real I/O.")
 	}
 	if slices.Max(in.Limits) > s.size {
 		notes = append(notes, "Limits from "+size.Format(s.size)+" up all let the prefetcher run to the end.")
@@ -95,18 +100,15 @@ var timeColumns = []report.Column{
 }
 
 func timeCells(times trial.Times, bytes int64) []report.Cell {
-	spread := report.Null()
-	if len(times) > 1 {
-		spread = report.Percent(times.Spread())
-	}
 	return []report.Cell{
 		report.Count(len(times)), report.Seconds(times.Best()), report.Seconds(times.Median()),
-		spread, report.Number(trial.MBPerSecond(bytes, times.Median()), "%.0f"),
+		report.When(len(times) > 1, report.Percent(times.Spread())), report.Number(trial.MBPerSecond(bytes, times.Median()), "%.0f"),
 	}
 }
 
 func yardstickTable(e *experiment) report.Table {
-	table := report.Table{Key: "yardsticks", Columns: slices.Concat([]report.Column{{Key: "name", Heading: "Yardstick"}}, timeColumns)}
+	name := []report.Column{{Key: "yardstick", Heading: "Yardstick"}}
+	table := report.Table{Key: "yardsticks", Columns: slices.Concat(name, timeColumns)}
 	add := func(key, words string, r *row) {
 		if r.measured() {
 			table.Add(slices.Insert(timeCells(r.times, e.storage.size), 0, report.Text(key).Shown(words))...)
@@ -114,7 +116,7 @@ func yardstickTable(e *experiment) report.Table {
 	}
 	add("compute", "compute alone", &e.compute)
 	add("io", "I/O alone, one read at a time", &e.plainIO)
-	add("deep_io", fmt.Sprintf("I/O alone, %d reads in flight", e.storage.deepReaders()), &e.deepIO)
+	add("deep-io", fmt.Sprintf("I/O alone, %d reads in flight", e.storage.deepReaders()), &e.deepIO)
 	add("baseline", "no prefetching", e.baseline)
 	return table
 }
@@ -145,26 +147,25 @@ func settingCell(r *row, value int64, shown string) report.Cell {
 	return report.Count(value).Shown(shown)
 }
 
-// headingIf hides a column whose setting was left automatic throughout.
-func headingIf[T comparable](heading string, values []T) string {
+// settingHeading hides a column whose setting was left automatic throughout.
+func settingHeading[T comparable](heading string, values []T) string {
 	var automatic T
-	if slices.Equal(values, []T{automatic}) {
-		return ""
-	}
-	return heading
+	return report.HeadingIf(!slices.Equal(values, []T{automatic}), heading)
 }
 
 func limitTable(in *input, e *experiment) report.Table {
 	table := report.Table{Columns: slices.Concat([]report.Column{
 		{Key: "limit", Heading: "Limit"},
-		{Key: "mode", Heading: headingIf("Mode", in.Modes)},
-		{Key: "ss_distance", Heading: headingIf("Step", in.SSDistances)},
-		{Key: "depth", Heading: headingIf("Depth", in.Depths)},
+		{Key: "mode", Heading: settingHeading("Mode", in.Modes)},
+		{Key: "ss_distance", Heading: settingHeading("Step", in.SSDistances)},
+		{Key: "depth", Heading: settingHeading("Depth", in.Depths)},
 	}, timeColumns, []report.Column{
-		{Key: "gain", Heading: "Gain"}, {Key: "over_bound", Heading: "Over bound"}, {Key: "ended_at", Heading: "Ended at"},
-		{Key: "file"}, {Key: "bytes"}, {Key: "work"}, {Key: "disk"}, {Key: "cold"},
+		{Key: "gain", Heading: "Gain"}, {Key: "time_vs_bound", Heading: "Over bound"}, {Heading: "Ended at"},
+		{Key: "final_mode"}, {Key: "final_limit"}, {Key: "final_ss_distance"}, {Key: "final_depth"},
+		{Key: "file"}, {Key: "bytes"}, {Key: "work"}, {Key: "disk"}, {Key: "cold"}, {Key: "level"},
 	})}
 	for _, r := range e.measuredRows() {
+		prefetched := r.stats.Mode != prefetch.ModeOff
 		table.Add(slices.Concat([]report.Cell{
 			limitCell(r), report.Text(r.opts.Mode.String()),
 			settingCell(r, r.opts.SSDistance, size.Value(r.opts.SSDistance).String()),
@@ -172,9 +173,12 @@ func limitTable(in *input, e *experiment) report.Table {
 		}, timeCells(r.times, e.storage.size), []report.Cell{
 			report.Change(e.gain(r, trial.Times.Median)),
 			report.Change(trial.Ratio(r.times.Median(), e.bound(trial.Times.Median)) - 1),
-			report.Text(describe(r.stats)),
+			report.Text(describe(r.stats)), report.Text(r.stats.Mode.String()),
+			report.When(prefetched, report.Bytes(r.stats.Limit)), report.When(prefetched, report.Bytes(r.stats.SSDistance)),
+			report.When(prefetched, report.Count(r.stats.Depth)),
 			report.Text(in.name()), report.Bytes(e.storage.size), report.Text(string(e.work.Consumer)),
 			diskCell(e.storage), report.Bool(e.storage.notCold == nil),
+			report.When(e.work.Consumer != PlainRead, report.Count(e.work.Level)),
 		})...)
 	}
 	return table
@@ -210,9 +214,7 @@ func limitChart(in *input, e *experiment) report.Chart {
 		case auto:
 			chart.Levels = append(chart.Levels, report.Level{Name: "auto", Y: seconds})
 		default:
-			rest := r.opts
-			rest.Limit = 1
-			name := cmp.Or(strings.TrimSpace(strings.TrimPrefix(flagsFor(rest), "--limit 1")), "fixed limit")
+			name := cmp.Or(strings.TrimSpace(flagsBesideLimit(r.opts)), "fixed limit")
 			chart.Plot(name, report.Point{X: float64(r.opts.Limit), Y: seconds})
 		}
 	}

@@ -1,6 +1,7 @@
 package sweep
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"runtime"
@@ -58,9 +59,7 @@ func newExperiment(s *storage, work Work, settings []prefetch.Options) *experime
 	for _, opts := range settings {
 		e.rows = append(e.rows, &row{opts: opts})
 	}
-	if e.baseline = e.row(off); e.baseline == nil {
-		e.baseline = &row{opts: off}
-	}
+	e.baseline = cmp.Or(e.row(off), &row{opts: off})
 	return e
 }
 

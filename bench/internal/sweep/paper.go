@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"context"
 	"io"
-	"math/bits"
 	"slices"
 	"time"
 
@@ -122,15 +121,4 @@ func Paper(ctx context.Context, c PaperConfig, meter *trial.Meter) (*report.Repo
 		return nil, err
 	}
 	return paperReport(c, all[:len(publishedSizes)], pollution), err
-}
-
-// pollutionExperiment gives the page cache about an eighth of the file, and
-// tries limits on both sides of that, and a step beyond it.
-func pollutionExperiment(s storage, step int64) *experiment {
-	s.memory = 1 << (bits.Len64(uint64(s.size/8)) - 1)
-	settings := []prefetch.Options{off}
-	for limit := s.memory / 8; limit <= 4*s.memory; limit *= 2 {
-		settings = append(settings, published(limit, step))
-	}
-	return newExperiment(&s, PublishedWork, append(settings, published(s.memory/8, 2*s.memory), auto))
 }

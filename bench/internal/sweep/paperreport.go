@@ -1,7 +1,6 @@
 package sweep
 
 import (
-	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -31,9 +30,9 @@ func paperReport(c PaperConfig, bySize []*experiment, pollution *experiment) *re
 	comparison := report.Table{Key: "comparison", Title: "Beside the published results", Columns: []report.Column{
 		{Key: "result", Heading: "Result"}, {Key: "published", Heading: "Published"}, {Key: "ours", Heading: "Ours"},
 	}}
+	r.Tables = append(r.Tables, pollutionTable(pollution))
 	r.Conclusions = compareGains(&comparison, c, bySize)
 	if pollution.baseline.measured() {
-		r.Tables = append(r.Tables, pollutionTable(pollution))
 		r.Charts = append(r.Charts, pollutionChart(pollution))
 		r.Conclusions = append(r.Conclusions, comparePollution(&comparison, pollution)...)
 	}
@@ -72,12 +71,14 @@ func gainTable(bySize []*experiment) report.Table {
 
 func paperRows(bySize []*experiment) report.Table {
 	table := report.Table{Columns: []report.Column{
-		{Key: "limit"}, {Key: "bytes"}, {Key: "runs"}, {Key: "seconds"}, {Key: "gain"}, {Key: "io_seconds"}, {Key: "compute_seconds"}, {Key: "disk"},
+		{Key: "limit"}, {Key: "bytes"}, {Key: "runs"}, {Key: "best_seconds"}, {Key: "seconds"}, {Key: "gain"},
+		{Key: "best_io_seconds"}, {Key: "best_compute_seconds"}, {Key: "disk"},
 	}}
 	for _, e := range bySize {
 		for _, r := range e.measuredRows() {
-			table.Add(limitCell(r), report.Bytes(e.storage.size), report.Count(len(r.times)), report.Seconds(r.times.Best()),
-				report.Change(e.gain(r, trial.Times.Best)), report.Seconds(e.plainIO.times.Best()), report.Seconds(e.compute.times.Best()), diskCell(e.storage))
+			table.Add(limitCell(r), report.Bytes(e.storage.size), report.Count(len(r.times)),
+				report.Seconds(r.times.Best()), report.Seconds(r.times.Median()), report.Change(e.gain(r, trial.Times.Best)),
+				report.Seconds(e.plainIO.times.Best()), report.Seconds(e.compute.times.Best()), diskCell(e.storage))
 		}
 	}
 	return table
@@ -130,10 +131,11 @@ func compareGains(table *report.Table, c PaperConfig, bySize []*experiment) []st
 		return nil
 	}
 	steady := steadyFrom(byLimit, noise(rows))
-	table.Add(report.Text("mean gain"), report.Text("35 to 36%"), report.Percent(mean(gains)))
-	table.Add(report.Text("greatest gain"), report.Text("39.2%"), report.Percent(slices.Max(gains)))
-	table.Add(report.Text("steady from a limit of"), report.Text("256K"), report.Bytes(steady).Shown(size.Value(steady).String()))
-	table.Add(report.Text("mean gain of auto"), report.Text("-"), report.Percent(mean(autoGains)))
+	table.Add(report.Text("mean-gain").Shown("mean gain"), report.Text("35 to 36%"), report.Percent(mean(gains)))
+	table.Add(report.Text("greatest-gain").Shown("greatest gain"), report.Text("39.2%"), report.Percent(slices.Max(gains)))
+	table.Add(report.Text("steady-limit").Shown("steady from a limit of"), report.Text("256K"),
+		report.Bytes(steady).Shown(size.Value(steady).String()))
+	table.Add(report.Text("auto-mean-gain").Shown("mean gain of auto"), report.Null(), report.Percent(mean(autoGains)))
 
 	relation := "lies within"
 	if mean(gains) < publishedMeanLow {
@@ -141,11 +143,13 @@ func compareGains(table *report.Table, c PaperConfig, bySize []*experiment) []st
 	} else if mean(gains) > publishedMeanHigh {
 		relation = "is above"
 	}
-	conclusions := []string{fmt.Sprintf("Our mean gain %s the published range. The times of I/O alone and compute alone allowed %.1f%% here, "+
+	conclusions := []string{fmt.Sprintf("Our mean gain %s the published range. "+
+		"The times of I/O alone and compute alone allowed %.1f%% here, "+
 		"the consumer still waited for %.1f%% of a mean run, and the noise is put at %.1f%%.",
 		relation, 100*mean(ceilings), 100*mean(waits), 100*noise(rows))}
 	if slices.Max(gains) > publishedGreatestGain {
-		conclusions = append(conclusions, "Our greatest gain is above the published one. Overlapping the modelled I/O cannot give that much: "+
+		conclusions = append(conclusions, "Our greatest gain is above the published one. "+
+			"Overlapping the modelled I/O cannot give that much: "+
 			"the rest is noise, a CPU that is slow to resume after each wait, or one whose speed changed after the disk's rate was set.")
 	}
 	if steady != publishedSteadyLimit {
@@ -165,68 +169,9 @@ func steadyFrom(byLimit map[int64][]float64, noise float64) int64 {
 		speeds = append(speeds, 1+mean(byLimit[limit]))
 	}
 	for i, limit := range limits[:len(limits)-1] {
-		if min(speeds[i], speeds[i+1])*(1+noise) >= median(speeds[i+1:]) {
+		if min(speeds[i], speeds[i+1])*(1+noise) >= trial.Median(speeds[i+1:]) {
 			return limit
 		}
 	}
 	return limits[len(limits)-1]
-}
-
-func (e *experiment) slowdown(r *row) float64 {
-	return trial.Ratio(r.times.Best(), e.baseline.times.Best())
-}
-
-func (e *experiment) timesRead(r *row) float64 {
-	return float64(r.transferred) / float64(e.storage.size)
-}
-
-func pollutionTable(e *experiment) report.Table {
-	table := report.Table{
-		Key:   "pollution",
-		Title: fmt.Sprintf("Pollution: a file of %s, and a page cache modelled as %s", megabytes(e), size.Format(e.storage.memory)),
-		Columns: []report.Column{
-			{Key: "limit", Heading: "Limit"}, {Key: "ss_distance", Heading: "Step"}, {Key: "seconds", Heading: "Best"},
-			{Key: "slowdown", Heading: "Time / off"}, {Key: "times_read", Heading: "Read / file"}, {Key: "memory"},
-		},
-	}
-	for _, r := range e.measuredRows() {
-		table.Add(limitCell(r), settingCell(r, r.opts.SSDistance, size.Value(r.opts.SSDistance).String()), report.Seconds(r.times.Best()),
-			report.Number(e.slowdown(r), "%.2f×"), report.Number(e.timesRead(r), "%.2f×"), report.Bytes(e.storage.memory))
-	}
-	return table
-}
-
-func pollutionChart(e *experiment) report.Chart {
-	chart := report.Chart{
-		Name: "paper-pollution", Title: "Pollution of a page cache of " + size.Format(e.storage.memory) + ", paper disk model",
-		X:      report.Axis{Label: "limit (bytes)", Scale: report.LogBytes},
-		Y:      report.Axis{Label: "best time (seconds)", Scale: report.FromZero},
-		Levels: []report.Level{{Name: "no prefetching", Y: e.baseline.times.Best().Seconds()}, {Name: "max(I/O, compute)", Y: e.bound(trial.Times.Best).Seconds()}},
-	}
-	for _, r := range e.measuredRows()[1:] {
-		if r.opts == auto {
-			chart.Levels = append(chart.Levels, report.Level{Name: "auto", Y: r.times.Best().Seconds()})
-		} else {
-			chart.Plot("step "+size.Value(r.opts.SSDistance).String(), report.Point{X: float64(r.opts.Limit), Y: r.times.Best().Seconds()})
-		}
-	}
-	return chart
-}
-
-func comparePollution(table *report.Table, e *experiment) []string {
-	automatic := e.row(auto)
-	if !automatic.measured() { // it runs last
-		return nil
-	}
-	worst := slices.MaxFunc(e.rows[1:len(e.rows)-1], func(a, b *row) int { return cmp.Compare(a.times.Best(), b.times.Best()) })
-	table.Add(report.Text("polluted: each block is read"), report.Text("twice"), report.Number(e.timesRead(worst), "%.2f×"))
-	table.Add(report.Text("polluted: time / off"), report.Text("up to several times"), report.Number(e.slowdown(worst), "%.2f×"))
-	table.Add(report.Text("the same under auto"), report.Text("-"), report.Number(e.slowdown(automatic), "%.2f×"))
-	conclusion := fmt.Sprintf("With too little memory, the worst setting read the file %.2f times and took %.2f× the time of no prefetching; "+
-		"auto read it %.2f times and took %.2f×.", e.timesRead(worst), e.slowdown(worst), e.timesRead(automatic), e.slowdown(automatic))
-	if e.slowdown(worst) < 2 {
-		conclusion += " That is milder than was published. Reading twice costs little on a disk this fast: " +
-			"the rest comes from seeking between the two readers, and they lie closer together the more the file is scaled down."
-	}
-	return []string{conclusion}
 }

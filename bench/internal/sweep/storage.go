@@ -103,7 +103,7 @@ func (s *storage) scan(ctx context.Context, c coldFile, readers int) error {
 		group.Go(func() error {
 			buffer := make([]byte, piece)
 			for off := next.Add(piece) - piece; off < s.size && ctx.Err() == nil; off = next.Add(piece) - piece {
-				if _, err := at.ReadAt(buffer, off); err != nil && !errors.Is(err, io.EOF) {
+				if _, err := at.ReadAt(buffer, off); err != nil && err != io.EOF {
 					return err
 				}
 			}

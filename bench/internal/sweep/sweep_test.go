@@ -3,7 +3,6 @@ package sweep
 import (
 	"bytes"
 	"context"
-	"encoding/json"
 	"errors"
 	"io"
 	"math"
@@ -17,6 +16,7 @@ import (
 
 	"github.com/headstart/headstart/bench/internal/disk"
 	"github.com/headstart/headstart/bench/internal/report"
+	"github.com/headstart/headstart/bench/internal/report/reporttest"
 	"github.com/headstart/headstart/bench/internal/trial"
 	"github.com/headstart/headstart/internal/corpus"
 	"github.com/headstart/headstart/internal/testenv"
@@ -35,12 +35,9 @@ type document struct {
 	Pollution []struct{ Limit *int64 }
 }
 
-func decode(t *testing.T, r *report.Report) (d document) {
+func decode(t *testing.T, command string, r *report.Report) (d document) {
 	t.Helper()
-	var out bytes.Buffer
-	if err := errors.Join(r.WriteText(io.Discard), r.WriteHTML(io.Discard), r.WriteJSON(&out), json.Unmarshal(out.Bytes(), &d)); err != nil {
-		t.Fatal(err)
-	}
+	reporttest.Decode(t, command, r, &d)
 	return d
 }
 
@@ -59,7 +56,7 @@ func TestLimitOnEveryDiskAndWork(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		d := decode(t, r)
+		d := decode(t, "limit", r)
 		if len(d.Rows) != 5 || *d.Rows[0].Limit != 0 || *d.Rows[1].Limit != 64<<10 || d.Rows[4].Limit != nil || r.Advice == "" {
 			t.Errorf("%s: rows %+v, advice %q", name, d.Rows, r.Advice)
 		}
@@ -87,7 +84,7 @@ func TestLimitReadsTheEndOfAFileColdAndLeavesItAlone(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if row := decode(t, r).Rows[0]; !row.Cold || row.Bytes != 1<<20 {
+	if row := decode(t, "limit", r).Rows[0]; !row.Cold || row.Bytes != 1<<20 {
 		t.Errorf("row %+v; want the least size, cold", row)
 	}
 	after, _ := f.Stat()
@@ -109,7 +106,8 @@ func (w *watched) ReadAt(p []byte, off int64) (int, error) {
 }
 
 func instantExperiment(data io.ReaderAt, size int64, settings ...prefetch.Options) *experiment {
-	return newExperiment(&storage{data: data, size: size, model: &disk.Model{Name: "instant", Rate: math.Inf(1)}}, Work{Consumer: PlainRead}, settings)
+	instant := &disk.Model{Name: "instant", Rate: math.Inf(1)}
+	return newExperiment(&storage{data: data, size: size, model: instant}, Work{Consumer: PlainRead}, settings)
 }
 
 func TestAnInterruptionAnywhereLeavesAReport(t *testing.T) {
@@ -127,11 +125,11 @@ func TestAnInterruptionAnywhereLeavesAReport(t *testing.T) {
 			t.Fatal(err)
 		}
 		r := limitReport(&input{LimitConfig: smallSweep()}, e, err == nil)
-		if rows := decode(t, r).Rows; len(rows) != len(e.measuredRows()) || (r.Advice != "") != (len(rows) == len(e.rows)) {
+		if rows := decode(t, "limit", r).Rows; len(rows) != len(e.measuredRows()) || (r.Advice != "") != (len(rows) == len(e.rows)) {
 			t.Errorf("stopped at read %d: %d rows, advice %q", stopAt, len(rows), r.Advice)
 		}
 		if e.baseline.measured() {
-			decode(t, paperReport(PaperConfig{Scale: 1}, []*experiment{e}, e))
+			decode(t, "paper prefetch", paperReport(PaperConfig{Scale: 1}, []*experiment{e}, e))
 		}
 		if data.reads.Load() < stopAt {
 			return
@@ -146,7 +144,8 @@ func TestAWrongOutputIsNotTimed(t *testing.T) {
 		t.Fatal(err)
 	}
 	data[500]++
-	if err := e.timeRow(t.Context(), e.rows[0]); err == nil || !strings.Contains(err.Error(), "wrong output") || len(e.rows[0].times) != 1 {
+	err := e.timeRow(t.Context(), e.rows[0])
+	if err == nil || !strings.Contains(err.Error(), "wrong output") || len(e.rows[0].times) != 1 {
 		t.Errorf("error %v, with %d runs recorded", err, len(e.rows[0].times))
 	}
 }
@@ -203,7 +202,7 @@ func TestPaper(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	d := decode(t, r)
+	d := decode(t, "paper prefetch", r)
 	if len(d.Rows) != 3*len(publishedSizes) || len(d.Pollution) != 9 || d.Model == nil {
 		t.Errorf("%d rows, %d on pollution, model %v", len(d.Rows), len(d.Pollution), d.Model)
 	}

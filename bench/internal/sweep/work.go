@@ -1,7 +1,5 @@
 // Package sweep times one consumer under many prefetch settings: [Limit] on a
 // user's storage, and [Paper] as in the published experiment.
-//
-// It serves pbench, and is not a stable interface.
 package sweep
 
 import (

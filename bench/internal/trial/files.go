@@ -21,7 +21,8 @@ const EvictionUnit = 2 << 20
 // Why a file may not be cold.
 var (
 	ErrStaysCached = errors.New("the file stays in the page cache, as it does on tmpfs or while another program uses it")
-	ErrUnconfirmed = errors.New("the system does not tell whether the file is cached (Linux tells only its owner and those who may write it)")
+	ErrUnconfirmed = errors.New("the system does not tell whether the file is cached " +
+		"(Linux tells only its owner and those who may write it)")
 )
 
 // Evict takes a file out of the page cache from off on, and confirms that it
@@ -70,6 +71,15 @@ func OpenInput(name string) (f *os.File, size int64, err error) {
 	return f, info.Size(), err
 }
 
+// Reading calls use with a file that is open for reading.
+func Reading(name string, use func(*os.File) error) error {
+	f, err := os.Open(name)
+	if err != nil {
+		return err
+	}
+	return errors.Join(use(f), f.Close())
+}
+
 // Create writes src to a new file.
 func Create(ctx context.Context, name string, src io.Reader) error {
 	f, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
@@ -93,7 +103,7 @@ func Copy(ctx context.Context, dst io.Writer, src io.Reader) (written int64, err
 		}
 		n, writeErr := dst.Write(piece[:filled])
 		written += int64(n)
-		if writeErr != nil || errors.Is(err, io.EOF) {
+		if writeErr != nil || err == io.EOF {
 			return written, writeErr
 		}
 		if err != nil {

@@ -1,7 +1,5 @@
 // Package trial holds what timed experiments share: the order of runs, their
 // statistics, progress, and files that are made, warmed and evicted.
-//
-// It serves pbench, and is not a stable interface.
 package trial
 
 import (
@@ -34,9 +32,12 @@ type Times []time.Duration
 func (t Times) Best() time.Duration { return slices.Min(t) }
 
 // Median is the middle time, or the mean of the middle two.
-func (t Times) Median() time.Duration {
-	sorted := slices.Sorted(slices.Values(t))
-	return (sorted[(len(t)-1)/2] + sorted[len(t)/2]) / 2
+func (t Times) Median() time.Duration { return Median(t) }
+
+// Median is the middle value, or the mean of the middle two.
+func Median[N ~int64 | ~float64](values []N) N {
+	sorted := slices.Sorted(slices.Values(values))
+	return (sorted[(len(sorted)-1)/2] + sorted[len(sorted)/2]) / 2
 }
 
 // Spread is the range of the times, as a fraction of their median.

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"slices"
 	"testing"
@@ -25,7 +26,8 @@ func TestAlternate(t *testing.T) {
 func TestTimes(t *testing.T) {
 	times := Times{50, 10, 30, 10}
 	if times.Best() != 10 || times.Median() != 20 || times.Spread() != 2 || times[:3].Median() != 30 {
-		t.Errorf("best %d, median %d, spread %v; median of three %d", times.Best(), times.Median(), times.Spread(), times[:3].Median())
+		t.Errorf("best %d, median %d, spread %v; median of three %d",
+			times.Best(), times.Median(), times.Spread(), times[:3].Median())
 	}
 }
 
@@ -53,10 +55,10 @@ func TestMeterGlidesThroughUnevenRuns(t *testing.T) {
 
 func TestCopyPassesOnBytesAndErrors(t *testing.T) {
 	data := corpus.Bytes(corpus.Log, 1, 2*ReadSize+5)
-	for _, cause := range []error{io.EOF, io.ErrUnexpectedEOF} {
+	for _, cause := range []error{io.EOF, io.ErrUnexpectedEOF, fmt.Errorf("lost the server: %w", io.EOF)} {
 		var got bytes.Buffer
 		n, err := Copy(t.Context(), &got, iotest.HalfReader(io.MultiReader(bytes.NewReader(data), iotest.ErrReader(cause))))
-		if n != int64(len(data)) || !bytes.Equal(got.Bytes(), data) || errors.Is(err, cause) == errors.Is(cause, io.EOF) {
+		if n != int64(len(data)) || !bytes.Equal(got.Bytes(), data) || errors.Is(err, cause) == (cause == io.EOF) {
 			t.Errorf("ending in %v: %d bytes, error %v", cause, n, err)
 		}
 	}

@@ -1,4 +1,4 @@
-package peers
+package launch
 
 import (
 	"errors"
@@ -15,62 +15,60 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-const pinsCores = true
+// Exact reports whether a program is held to its cores, and its peak memory measured.
+const Exact = true
 
 // forkScript leaves behind a process that waits for a line on descriptor 3 and
-// then becomes the program. Its id comes back on descriptor 4.
-const forkScript = `{ exec 4>&-; read -r line <&3 && exec "$@" 3<&-; } & echo $! >&4`
+// then becomes the program. Its id comes back on descriptor 4. Its input comes on
+// descriptor 5, since a shell gives a background job the null device as its own.
+const forkScript = `{ exec 4>&-; read -r line <&3 && exec "$@" <&5 3<&- 5<&-; } & echo $! >&4`
 
-// start starts a program that is timed from began.
+// start starts the program so that its peak memory is its own.
 //
 // Linux counts a process's memory before exec towards its peak, so a direct
 // child could never be seen to need less than this process. The program is
 // therefore forked from a shell, which is tiny. The shell exits, this process
 // adopts the orphan, and only then is that let go, so the shell costs no time.
-func start(args, env []string, stdout, stderr *os.File, cores int) (_ *os.Process, began time.Time, err error) {
+func (c Command) start(stderr *os.File) (process, error) {
 	if err := unix.Prctl(unix.PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0); err != nil {
-		return nil, began, os.NewSyscallError("prctl", err)
+		return process{}, os.NewSyscallError("prctl", err)
 	}
 	gate, release, err := os.Pipe()
 	if err != nil {
-		return nil, began, err
+		return process{}, err
 	}
 	defer closeAll(gate, release) // without its line, the orphan just exits
 	answer, question, err := os.Pipe()
 	if err != nil {
-		return nil, began, err
+		return process{}, err
 	}
 	defer closeAll(answer)
-	shell := exec.Command("/bin/sh", append([]string{"-c", forkScript, "pbench"}, args...)...)
-	shell.Env, shell.Stdout, shell.Stderr, shell.ExtraFiles = env, stdout, stderr, []*os.File{gate, question}
+	shell := exec.Command("/bin/sh", append([]string{"-c", forkScript, "pbench"}, c.Args...)...)
+	shell.Env, shell.Stdout, shell.Stderr, shell.ExtraFiles = environment(), c.Stdout, stderr, []*os.File{gate, question, c.Stdin}
 	// Ctrl-C must reach this process alone, or it would pass for the program's failure.
 	shell.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
 	err = shell.Run()
 	closeAll(question)
 	if err != nil {
-		return nil, began, err
+		return process{}, err
 	}
 	text, err := io.ReadAll(answer) // ends once the orphan is at the gate
 	if err != nil {
-		return nil, began, err
+		return process{}, err
 	}
 	pid, err := strconv.Atoi(strings.TrimSpace(string(text)))
 	if err != nil {
-		return nil, began, fmt.Errorf("the shell did not tell the process id: %w", err)
+		return process{}, fmt.Errorf("the shell did not tell the process id: %w", err)
 	}
-	process, err := os.FindProcess(pid)
-	if err = errors.Join(err, pin(pid, cores)); err != nil {
-		return nil, began, err
+	orphan, err := os.FindProcess(pid)
+	if err = errors.Join(err, pin(pid, c.Cores)); err != nil {
+		return process{}, err
 	}
-	began = time.Now()
+	// The shell's group holds the program and any children of its own, which would keep its pipes open.
+	killGroup := func() { _ = unix.Kill(-shell.Process.Pid, unix.SIGKILL) }
+	began := time.Now()
 	_, err = release.WriteString("\n")
-	return process, began, err
-}
-
-func closeAll(pipes ...*os.File) {
-	for _, pipe := range pipes {
-		_ = pipe.Close()
-	}
+	return process{orphan, began, killGroup}, err
 }
 
 // pin holds a process to the first few of the cores that this one may use.
@@ -93,9 +91,4 @@ func pin(pid, cores int) error {
 
 func peakMemory(state *os.ProcessState) int64 {
 	return int64(state.SysUsage().(*syscall.Rusage).Maxrss) << 10 //nolint:unconvert // 32 bits on some CPUs
-}
-
-// flush writes out the file system that holds dir.
-func flush(dir string) error {
-	return reading(dir, func(f *os.File) error { return os.NewSyscallError("syncfs", unix.Syncfs(int(f.Fd()))) })
 }

@@ -1,0 +1,146 @@
+package peers
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/headstart/headstart/internal/procs"
+)
+
+// findTools keeps those of the wanted tools that are installed and fit an operation.
+func (t *contest) findTools() error {
+	wanted := t.Tools
+	if len(wanted) == 0 {
+		for _, p := range programs {
+			wanted = append(wanted, Tool(p.name))
+		}
+	}
+	var missing, ours []string
+	for _, tool := range wanted {
+		if !slices.ContainsFunc(t.Ops, func(op Op) bool { return tool.program().copier == (op == Cat) }) {
+			continue
+		}
+		if tool.path() == "" {
+			missing = append(missing, tool.command())
+			continue
+		}
+		t.tools = append(t.tools, tool)
+		if tool.program().ours && !slices.Contains(ours, tool.path()) {
+			ours = append(ours, tool.path())
+		}
+	}
+	if len(missing) > 0 {
+		t.note("Not found, so left out: %s.", strings.Join(missing, ", "))
+	}
+	if len(ours) > 0 {
+		t.note("Ours: %s.", strings.Join(ours, ", "))
+	}
+	for _, peer := range []Tool{t.Against, t.SizeAgainst} {
+		if peer != "" && !slices.ContainsFunc(t.tools, peer.names) {
+			return fmt.Errorf("cannot compare against %s: it is not installed, or not among the tools for these operations", peer)
+		}
+	}
+	return nil
+}
+
+// plan lists the heats, those of one table together.
+func (t *contest) plan(inputs []*input) error {
+	conditions := slices.DeleteFunc(slices.Clone(t.Conditions), func(c string) bool { return !t.canMount(c) })
+	var cores []int
+	for _, n := range t.Cores {
+		n = cmp.Or(n, procs.Cores())
+		if !slices.Contains(cores, n) {
+			cores = append(cores, n)
+		}
+	}
+	for _, in := range inputs {
+		for _, op := range t.Ops {
+			for _, condition := range conditions {
+				if !in.suits(op, condition) {
+					continue
+				}
+				for _, h := range t.variants(heat{input: in, op: op, condition: condition}, cores) {
+					t.enter(h)
+				}
+			}
+		}
+	}
+	if len(t.heats) == 0 {
+		return errors.New(strings.Join(append([]string{
+			"nothing to measure: no tool fits these operations and inputs (decompress needs a file, and tree a warm folder)",
+		}, t.notes...), "\n"))
+	}
+	return nil
+}
+
+// suits reports whether an operation under a condition makes sense on the input.
+func (in *input) suits(op Op, condition string) bool {
+	switch {
+	case in.glance && !modelled(condition):
+		return false
+	case op == Decompress:
+		return !in.folder
+	case op == Tree:
+		return in.folder && condition == Warm
+	}
+	return true
+}
+
+// variants spreads a heat over levels, origins and cores.
+func (t *contest) variants(h heat, cores []int) []heat {
+	levels, origins := []int{0}, []Tool{""}
+	switch h.op {
+	case Compress, Tree:
+		levels = t.Levels
+	case Decompress:
+		origins = t.origins()
+	case Cat:
+		h.catFlags = t.CatFlags
+	}
+	if h.input.glance {
+		levels, cores = levels[:1], cores[len(cores)-1:]
+	}
+	var heats []heat
+	for _, h.level = range levels {
+		for _, h.from = range origins {
+			for _, h.cores = range cores {
+				heats = append(heats, h)
+			}
+		}
+	}
+	return heats
+}
+
+// origins returns the installed tools among From.
+func (t *contest) origins() []Tool {
+	var found []Tool
+	for _, tool := range t.From {
+		if tool == "bgzip" && tool.path() == "" {
+			tool = "pgzip --bgzf"
+		}
+		if tool.path() == "" {
+			t.note("Not found, so its output was not decompressed: %s.", tool.command())
+		} else {
+			found = append(found, tool)
+		}
+	}
+	return found
+}
+
+// enter adds a heat, with every tool that can do its work.
+func (t *contest) enter(h heat) {
+	for _, tool := range t.tools {
+		if len(t.Tools) == 0 && tool == "pigz" && h.level == ExhaustiveLevel {
+			t.note("pigz -11 takes very long, so it runs only if --tools names pigz.")
+		} else if tool.arguments(h, h.input.files) != nil {
+			h.contestants = append(h.contestants, &contestant{tool: tool})
+		}
+	}
+	if len(h.contestants) > 0 {
+		t.heats = append(t.heats, h)
+		t.meter.Plan(h.input.size * int64(len(h.contestants)*t.Runs))
+	}
+}
