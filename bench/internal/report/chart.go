@@ -60,6 +60,7 @@ const (
 	plotWidth   = vg.Length(540)
 	chartHeight = vg.Length(330)
 	chartMargin = vg.Length(10)
+	nameWidth   = vg.Length(280) // at which a name in the legend wraps
 )
 
 // The colours stay apart under the common kinds of colour blindness, and the
@@ -69,7 +70,8 @@ var (
 		rgb(0x0072b2), rgb(0xd55e00), rgb(0x009e73), rgb(0xcc79a7), rgb(0xe69f00), rgb(0x56b4e9), rgb(0x332288), rgb(0x000000),
 	}
 	seriesShapes = []draw.GlyphDrawer{
-		draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.RingGlyph{}, draw.SquareGlyph{}, draw.TriangleGlyph{}, draw.CrossGlyph{},
+		draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.RingGlyph{},
+		draw.SquareGlyph{}, draw.TriangleGlyph{}, draw.CrossGlyph{},
 	}
 	levelColors = []color.Color{rgb(0x777777), rgb(0x000000), rgb(0xb2182b)}
 	levelDashes = [][]vg.Length{{7, 3}, {1.5, 2.5}, {7, 2, 1.5, 2}}
@@ -85,13 +87,13 @@ var fontFamily = regexp.MustCompile(`style="font-family:[^;]*;`)
 // WriteSVG writes the chart as one svg element, which serves as a file and inside HTML.
 func (c *Chart) WriteSVG(w io.Writer) error {
 	p, legend := plot.New(), plot.NewLegend()
-	p.Title.Text, p.Title.Padding = message.Escape(c.Title), chartMargin
 	for _, style := range []*draw.TextStyle{
 		&p.Title.TextStyle, &legend.TextStyle, &p.X.Label.TextStyle, &p.Y.Label.TextStyle, &p.X.Tick.Label, &p.Y.Tick.Label,
 	} {
 		style.Font.Variant, style.Font.Size = "Sans", 10
 	}
 	p.Title.TextStyle.Font.Size = 12
+	p.Title.Text, p.Title.Padding = wrap(c.Title, p.Title.TextStyle, plotWidth), chartMargin
 	grid := plotter.NewGrid()
 	grid.Vertical.Color, grid.Horizontal.Color = rgb(0xe8e8e8), rgb(0xe8e8e8)
 	p.Add(grid)
@@ -106,8 +108,9 @@ func (c *Chart) WriteSVG(w io.Writer) error {
 
 	// The legend stands beside the plot, where it hides no point.
 	legend.Top, legend.Left, legend.Padding, legend.ThumbnailWidth = true, true, 4, 26
-	legendWidth := 1.2*legend.Rectangle(draw.Canvas{}).Size().X + 3*chartMargin // the reader's font may be wider
-	svg := vgsvg.New(plotWidth+legendWidth, chartHeight)
+	needed := legend.Rectangle(draw.Canvas{}).Size()
+	legendWidth := legend.ThumbnailWidth + fontAllowance*max(needed.X-legend.ThumbnailWidth, 0) + 3*chartMargin
+	svg := vgsvg.New(plotWidth+legendWidth, max(chartHeight, needed.Y+5*chartMargin))
 	whole := draw.New(svg)
 	whole.SetColor(color.White)
 	whole.Fill(whole.Path())
@@ -152,7 +155,7 @@ func (c *Chart) addSeries(p *plot.Plot, legend *plot.Legend) error {
 			style.Color, style.Font.Variant, style.Font.Size = ink, "Sans", 9
 		}
 		p.Add(line, marks, labels)
-		legend.Add(message.Escape(series.Name), line, marks)
+		legend.Add(wrap(series.Name, legend.TextStyle, nameWidth), line, marks)
 	}
 	return nil
 }
@@ -169,7 +172,7 @@ func (c *Chart) addLevels(p *plot.Plot, legend *plot.Legend) error {
 		}
 		line.Color, line.Dashes, line.Width = levelColors[i%len(levelColors)], levelDashes[i%len(levelDashes)], 1.25
 		p.Add(line)
-		legend.Add(message.Escape(level.Name), line)
+		legend.Add(wrap(level.Name, legend.TextStyle, nameWidth), line)
 	}
 	return nil
 }

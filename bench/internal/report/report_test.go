@@ -4,6 +4,7 @@ import (
 	"encoding/csv"
 	"encoding/json"
 	"encoding/xml"
+	"fmt"
 	"io"
 	"math"
 	"reflect"
@@ -21,7 +22,9 @@ func init() { testenv.SeedProperties() }
 const awkwardName = "=1+1,\"<script>\x1b[2J\n.txt"
 
 func sample() *Report {
-	table := Table{Title: awkwardName, Columns: []Column{{"file", "File"}, {"limit", "Limit"}, {"seconds", "Time"}, {"gain", ""}, {"", "Remark"}}}
+	table := Table{Title: awkwardName, Columns: []Column{
+		{"file", "File"}, {"limit", "Limit"}, {"seconds", "Time"}, {"gain", ""}, {"", "Remark"},
+	}}
 	table.Add(Text(awkwardName), Bytes(4096), Seconds(1500*time.Millisecond), Change(-0.25), Text("slow"))
 	more := Table{Columns: table.Columns}
 	more.Add(Text("b"), Null().Shown("auto"), Seconds(time.Millisecond), Change(math.Inf(1)), Text("fast"))
@@ -99,6 +102,39 @@ func TestPageIsSelfContainedAndNamesStayText(t *testing.T) {
 		if strings.Contains(got, unwanted) {
 			t.Errorf("the page holds %q", unwanted)
 		}
+	}
+}
+
+func TestLongAndManyNamesStayInsideTheChart(t *testing.T) {
+	// In DejaVu Sans, a "t" is this much of the font's size.
+	const letterWidth, letters, names = 0.392, 150, 30
+	chart := Chart{Title: strings.Repeat("t", letters)}
+	for i := range names {
+		chart.Series = append(chart.Series, Series{strings.Repeat("t", letters), []Point{{X: float64(i), Y: 1}}})
+	}
+	var svg struct {
+		ViewBox string `xml:"viewBox,attr"`
+		Texts   []struct {
+			X    float64 `xml:"x,attr"`
+			Y    float64 `xml:"y,attr"` // counts down from the lower edge
+			Text string  `xml:",chardata"`
+		} `xml:"g>text"`
+	}
+	var width, height float64
+	err := xml.Unmarshal([]byte(written(t, chart.WriteSVG)), &svg)
+	if _, scanErr := fmt.Sscanf(svg.ViewBox, "0 0 %g %g", &width, &height); err != nil || scanErr != nil {
+		t.Fatal(err, scanErr)
+	}
+	shown := 0
+	for _, text := range svg.Texts {
+		n := strings.Count(text.Text, "t")
+		shown += n
+		if text.X < 0 || text.X+float64(n)*10*letterWidth > width || text.Y > 0 || -text.Y > height {
+			t.Fatalf("%+v lies outside %v by %v", text, width, height)
+		}
+	}
+	if shown != letters*(names+1) {
+		t.Errorf("%d letters are shown", shown)
 	}
 }
 
