@@ -3,6 +3,7 @@ package corpus
 import (
 	"bytes"
 	"compress/flate"
+	"hash/crc32"
 	"io"
 	"strings"
 	"testing"
@@ -18,6 +19,17 @@ func TestSeedAloneDecidesTheBytes(t *testing.T) {
 		}
 		if bytes.Equal(Bytes(kind, 2, len(want)), want) {
 			t.Errorf("%v: two seeds give the same bytes", kind)
+		}
+	}
+}
+
+// Published sizes, and other packages' tests, rest on these bytes.
+func TestTheBytesNeverChange(t *testing.T) {
+	for kind, want := range map[Kind]uint32{
+		Source: 0x910f8aa8, Binary: 0x96a00afa, Log: 0x5a16efbe, FASTQ: 0x26bc650e, Random: 0xa861b1c7,
+	} {
+		if got := crc32.ChecksumIEEE(Bytes(kind, 1, 1<<20)); got != want {
+			t.Errorf("%v has the CRC %#x, want %#x", kind, got, want)
 		}
 	}
 }

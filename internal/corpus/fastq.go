@@ -65,7 +65,8 @@ func newGenome(d *dice) []byte {
 }
 
 func (s *sequencer) read(dst []byte) []byte {
-	if s.y += s.rank(8); s.y > 30_000 {
+	s.y += s.rank(8)
+	if s.y > 30_000 {
 		s.tile, s.y = s.tile+1, 1000
 	}
 	dst = strconv.AppendInt(append(dst, s.run...), int64(s.tile), 10)

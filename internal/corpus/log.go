@@ -36,7 +36,9 @@ func newLog(d *dice) generator {
 		return page{folder + s.noun() + "-" + s.noun() + suffix, 200 + d.rank(400_000)}
 	})
 	s.agents = several(60, func() string {
-		system := popular(d, []string{"Windows NT 10.0; Win64; x64", "Macintosh; Intel Mac OS X 10_15_7", "Linux; Android 14", "X11; Linux x86_64"})
+		system := popular(d, []string{
+			"Windows NT 10.0; Win64; x64", "Macintosh; Intel Mac OS X 10_15_7", "Linux; Android 14", "X11; Linux x86_64",
+		})
 		return fmt.Sprintf("Mozilla/5.0 (%s) AppleWebKit/537.36 (KHTML, like Gecko) Chrome/%d.0.%d.%d Safari/537.36",
 			system, 130-d.rank(30), 5000+d.below(2000), d.below(200))
 	})

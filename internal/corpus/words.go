@@ -1,6 +1,9 @@
 package corpus
 
-import "strings"
+import (
+	"slices"
+	"strings"
+)
 
 var (
 	commonWords = strings.Fields(`the of a is to and in that it if for be not with this
@@ -23,10 +26,13 @@ func newLexicon(d *dice) lexicon {
 	coined := several(3000, func() string {
 		return strings.Join(several(1+d.below(3), func() string { return uniform(d, syllables) }), "")
 	})
-	return lexicon{d, append(commonWords[:len(commonWords):len(commonWords)], coined...)}
+	return lexicon{d, slices.Concat(commonWords, coined)}
 }
 
-func (l lexicon) noun() string { return popular(l.dice, l.words[20:]) }
+// grammarWords is how many of the first commonWords, such as "the", noun passes over.
+const grammarWords = 20
+
+func (l lexicon) noun() string { return popular(l.dice, l.words[grammarWords:]) }
 
 // identifier joins up to most words in camel case.
 func (l lexicon) identifier(most int) string {

@@ -71,6 +71,7 @@ func TestFileOnAFakeClock(t *testing.T) {
 		readers.Wait()
 	}
 	net := Model{Rate: windowRate, Latency: 5 * ms, ReadAhead: kernelWindow}
+	hdd := Model{Rate: windowRate, Seek: 8 * ms, Requests: 1, ReadAhead: kernelWindow}
 	for name, c := range map[string]struct {
 		model       Model
 		memory      int64
@@ -82,7 +83,7 @@ func TestFileOnAFakeClock(t *testing.T) {
 		"cached pages are free":                  {net, 0, func(f *File) { scan(f); scan(f) }, 32*6*ms + ms, size},
 		"advice hides latency":                   {net, 0, adviseAndScan, 69 * ms, size},
 		"so do parallel reads":                   {Model{Rate: windowRate, Latency: 5 * ms}, 0, inParallel, 69 * ms, size},
-		"a stream never seeks":                   {Model{Rate: windowRate, Seek: 8 * ms, Requests: 1, ReadAhead: kernelWindow}, 0, scan, 64 * ms, size},
+		"a stream never seeks":                   {hdd, 0, scan, 64 * ms, size},
 		"advice beyond memory reads twice":       {Model{Rate: windowRate}, size / 4, adviseAndScan, 128 * ms, 2 * size},
 	} {
 		synctest.Test(t, func(t *testing.T) {

@@ -124,7 +124,8 @@ func (f *File) WillNeed(off, n int64) error {
 	}
 	for page, end := int(max(off, 0)/pageSize), pagesIn(off+n); page < end; {
 		var oldest *request
-		if oldest, page = f.advise(page, end); oldest != nil {
+		oldest, page = f.advise(page, end)
+		if oldest != nil {
 			f.device.await(oldest)
 		}
 	}
@@ -136,11 +137,13 @@ func (f *File) WillNeed(off, n int64) error {
 func (f *File) advise(first, end int) (oldest *request, next int) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if first = f.pages.nextAbsent(first, end); first == end {
+	first = f.pages.nextAbsent(first, end)
+	if first == end {
 		return nil, end
 	}
 	source, next := f.fetch(first, min(end, first+requestPages))
-	if f.advised = append(f.advised, source); len(f.advised) > adviceBacklog {
+	f.advised = append(f.advised, source)
+	if len(f.advised) > adviceBacklog {
 		oldest, f.advised = f.advised[0], f.advised[1:]
 	}
 	return oldest, next

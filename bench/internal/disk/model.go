@@ -2,8 +2,6 @@
 // devices that the machine does not have. A [File] puts a model under an
 // io.ReaderAt, behind a modelled page cache; [Mount] puts one under a folder,
 // behind the kernel's.
-//
-// It serves pbench, and is not a stable interface.
 package disk
 
 import (

@@ -2,7 +2,6 @@ package disk
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -80,7 +79,7 @@ type slowHandle struct {
 func (h *slowHandle) Read(_ context.Context, p []byte, off int64) (fuse.ReadResult, syscall.Errno) {
 	defer h.device.await(h.device.submit(extent{h.inode, off, off + int64(len(p))}))
 	n, err := h.file.ReadAt(p, off)
-	if err != nil && !errors.Is(err, io.EOF) {
+	if err != nil && err != io.EOF {
 		return nil, fs.ToErrno(err)
 	}
 	return fuse.ReadResultData(p[:n]), fs.OK
