@@ -1,0 +1,7 @@
+//go:build !linux && !darwin && !freebsd && !windows
+
+package soak
+
+import "errors"
+
+func freeRoom(string) (room, error) { return room{}, errors.ErrUnsupported }
