@@ -29,7 +29,8 @@ func (c *claims) release(names []string) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	for _, name := range names {
-		if c.count[name]--; c.count[name] == 0 {
+		c.count[name]--
+		if c.count[name] == 0 {
 			delete(c.count, name)
 		}
 	}

@@ -7,7 +7,6 @@ import (
 	"io"
 	"io/fs"
 	"os"
-	"time"
 
 	"github.com/headstart/headstart/internal/container"
 	"github.com/headstart/headstart/internal/pipeline"
@@ -44,8 +43,11 @@ type Options struct {
 	Prefetch prefetch.Options
 }
 
+// hasOutput reports whether the action writes data anywhere.
+func (o *Options) hasOutput() bool { return o.Action == Compress || o.Action == Decompress }
+
 // InPlace reports whether named files are replaced by their outputs.
-func (o *Options) InPlace() bool { return !o.ToStdout && o.Action <= Decompress }
+func (o *Options) InPlace() bool { return !o.ToStdout && o.hasOutput() }
 
 // followsLinks reports whether a symbolic link stands for its target.
 func (o *Options) followsLinks() bool { return o.Force || !o.InPlace() }
@@ -71,86 +73,3 @@ type Env struct {
 	// Report is given each file's result, in the order of the operands.
 	Report func(*Result)
 }
-
-// The names that results use for the standard streams.
-const (
-	StdinName  = "stdin"
-	StdoutName = "stdout"
-)
-
-// A Result is what became of one file.
-type Result struct {
-	Input  string
-	Output string // for List, where Decompress would write
-	Stdin  bool
-
-	// Done says that the whole input was processed and the output is complete.
-	// There may have been problems all the same.
-	Done     bool
-	Removed  bool // the input is gone
-	Problems []Problem
-
-	Header  container.Header
-	Totals  container.Totals
-	ModTime time.Time // the output's; zero for a pipe
-}
-
-// A Severity says how a problem bears on the exit status.
-type Severity int
-
-const (
-	// Notice is worth telling, and leaves the status alone.
-	Notice Severity = iota
-	// Warning means that a file was passed over, or that something is odd about it.
-	Warning
-	// Failure means that a file could not be processed.
-	Failure
-	// Fatal is a Failure after which no other file is tried.
-	Fatal
-)
-
-// A Problem is something to tell about a file.
-type Problem struct {
-	Severity Severity
-	Name     string
-	// Err may be a Remark, an error of container or replace, or the system's.
-	Err error
-}
-
-// A Remark is a problem worded, as gzip does, to follow a file's name directly.
-type Remark string
-
-func (r Remark) Error() string { return string(r) }
-
-// Remarks that callers may need to tell apart.
-const (
-	ErrExists        Remark = " already exists;\tnot overwritten"
-	ErrDeclined      Remark = " not overwritten"
-	ErrUnknownSuffix Remark = ": unknown suffix -- ignored"
-)
-
-func (r *Result) note(severity Severity, name string, err error) {
-	r.Problems = append(r.Problems, Problem{severity, name, err})
-}
-
-// writeError marks an error as the output's, on its way through the codecs.
-type writeError struct{ error }
-
-func (e writeError) Unwrap() error { return e.error }
-
-// blamingWriter wraps the errors of a writer in writeError.
-type blamingWriter struct {
-	io.Writer
-	used bool
-}
-
-func (w *blamingWriter) Write(p []byte) (int, error) {
-	w.used = true
-	n, err := w.Writer.Write(p)
-	if err != nil {
-		return n, writeError{err}
-	}
-	return n, nil
-}
-
-func isRegular(info fs.FileInfo) bool { return info != nil && info.Mode().IsRegular() }

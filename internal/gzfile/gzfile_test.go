@@ -28,6 +28,13 @@ func testEnv(stdout io.Writer, report func(*Result)) Env {
 	return Env{Stdout: stdout, Watch: func(func() prefetch.Stats) {}, Begin: func(string) {}, Report: report}
 }
 
+func must(tb testing.TB, err error) {
+	tb.Helper()
+	if err != nil {
+		tb.Fatal(err)
+	}
+}
+
 func TestThreadsFollowGOMAXPROCS(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(5))
 	if threads := newRun(Options{}, Env{}).Codec.Threads; threads != 5 {
@@ -42,9 +49,7 @@ func TestSlowOpensOverlap(t *testing.T) {
 	var names []string
 	for i := range files {
 		names = append(names, filepath.Join(dir, fmt.Sprint(i)))
-		if err := os.WriteFile(names[i], []byte{byte(i)}, 0o600); err != nil {
-			t.Fatal(err)
-		}
+		must(t, os.WriteFile(names[i], []byte{byte(i)}, 0o600))
 	}
 	var opening atomic.Int32
 	var once sync.Once
@@ -62,9 +67,7 @@ func TestSlowOpensOverlap(t *testing.T) {
 		}
 		return os.Open(name)
 	}
-	if err := Run(t.Context(), slices.Values(names), Options{ToStdout: true}, env); err != nil {
-		t.Fatal(err)
-	}
+	must(t, Run(t.Context(), slices.Values(names), Options{ToStdout: true}, env))
 	select {
 	case <-overlapped:
 	default:
@@ -72,6 +75,39 @@ func TestSlowOpensOverlap(t *testing.T) {
 	}
 	if plain := unpack(packed.Bytes()); len(plain) != files || !slices.IsSorted(plain) {
 		t.Errorf("output is %v", plain)
+	}
+}
+
+// A droppedFile fails where it should end, with an error that wraps io.EOF.
+type droppedFile struct{ fs.File }
+
+var errDropped = fmt.Errorf("connection lost: %w", io.EOF)
+
+func (f droppedFile) Read(p []byte) (int, error) {
+	n, err := f.File.Read(p)
+	if err == io.EOF {
+		err = errDropped
+	}
+	return n, err
+}
+
+func TestInputThatFailsToBeReadIsKept(t *testing.T) {
+	for action, base := range map[Action]string{Compress: "f", Decompress: "f.gz"} {
+		dir := t.TempDir()
+		name := filepath.Join(dir, base)
+		must(t, os.WriteFile(name, pack([]byte("the first member of several")), 0o600))
+		var problems []Problem
+		env := testEnv(nil, func(r *Result) { problems = r.Problems })
+		env.Open = func(name string) (fs.File, error) {
+			file, err := os.Open(name)
+			return droppedFile{file}, err
+		}
+		must(t, Run(t.Context(), slices.Values([]string{name}), Options{Action: action, Suffix: ".gz"}, env))
+		left, err := os.ReadDir(dir)
+		must(t, err)
+		if len(left) != 1 || left[0].Name() != base || !slices.Equal(problems, []Problem{{Failure, name, errDropped}}) {
+			t.Errorf("%s: %v is left, with %v", base, left, problems)
+		}
 	}
 }
 
@@ -146,9 +182,7 @@ func BenchmarkTree(b *testing.B) {
 		b.Run(fmt.Sprint("noSync=", noSync), func(b *testing.B) {
 			dir := b.TempDir()
 			for i := range files {
-				if err := os.WriteFile(filepath.Join(dir, fmt.Sprint(i)), corpus.Bytes(corpus.Kinds[0], uint64(i), size), 0o600); err != nil {
-					b.Fatal(err)
-				}
+				must(b, os.WriteFile(filepath.Join(dir, fmt.Sprint(i)), corpus.Bytes(corpus.Source, uint64(i), size), 0o600))
 			}
 			options := Options{Recursive: true, Suffix: ".gz"}
 			options.Codec.Level, options.Replace.NoSync = 6, noSync
@@ -160,9 +194,7 @@ func BenchmarkTree(b *testing.B) {
 			b.SetBytes(2 * files * size)
 			for b.Loop() {
 				for _, options.Action = range []Action{Compress, Decompress} {
-					if err := Run(b.Context(), slices.Values([]string{dir}), options, env); err != nil {
-						b.Fatal(err)
-					}
+					must(b, Run(b.Context(), slices.Values([]string{dir}), options, env))
 				}
 			}
 		})

@@ -65,7 +65,7 @@ func equalFoldASCII(a, b string) bool {
 
 // outputName returns the name of a file's output, or why its name rules it out.
 func (o *Options) outputName(name string, walked bool) (string, *Problem) {
-	if o.ToStdout && o.Action <= Decompress {
+	if o.ToStdout && o.hasOutput() {
 		return StdoutName, nil
 	}
 	suffix := o.compressedSuffix(name, walked)

@@ -1,7 +1,6 @@
 package gzfile
 
 import (
-	"errors"
 	"io/fs"
 	"iter"
 	"os"
@@ -59,18 +58,19 @@ func (p *planner) walk(dir string, ancestors []fs.FileInfo) (more bool) {
 		}
 		ancestors = append(ancestors, info)
 	}
-	entries, err := os.ReadDir(dir)
+	prefix := dir
+	if !os.IsPathSeparator(dir[len(dir)-1]) {
+		prefix += string(filepath.Separator)
+	}
+	entries, err := readListing(prefix)
 	if err != nil && !p.unreadable(dir, err) {
 		return false
 	}
-	if !os.IsPathSeparator(dir[len(dir)-1]) {
-		dir += string(filepath.Separator)
-	}
-	for _, entry := range entries {
-		switch name := dir + entry.Name(); {
-		case replace.IsTemporary(entry.Name()):
+	for base, kind := range entries.all() {
+		switch name := prefix + base; {
+		case replace.IsTemporary(base):
 			continue
-		case entry.IsDir(), entry.Type() == fs.ModeSymlink && p.isDirectory(name):
+		case kind == directoryEntry, kind == linkEntry && p.isDirectory(name):
 			more = p.walk(name, ancestors)
 		default:
 			more = p.file(name, true)
@@ -122,28 +122,4 @@ func (p *planner) add(j *job) (more bool) {
 	j.run, j.turn, j.settled, j.worked = p.run, p.turn, make(chan struct{}), make(chan struct{})
 	p.turn = j.settled
 	return p.yield(j)
-}
-
-func (r *run) stat(name string) (fs.FileInfo, error) {
-	if r.followsLinks() {
-		return os.Stat(name)
-	}
-	return os.Lstat(name)
-}
-
-// find looks up an operand, or else its alternatives.
-func (r *run) find(name string) (found string, info fs.FileInfo, err error) {
-	if info, err = r.stat(name); !errors.Is(err, fs.ErrNotExist) {
-		return name, info, err
-	}
-	others := r.alternatives(name)
-	for _, other := range others {
-		if info, err := r.stat(other); !errors.Is(err, fs.ErrNotExist) {
-			return other, info, err
-		}
-	}
-	if others != nil {
-		name = others[0]
-	}
-	return name, nil, err
 }

@@ -74,8 +74,9 @@ func Run(ctx context.Context, operands iter.Seq[string], options Options, env En
 	}
 	defer func() { _ = list.Close() }() // its files were only read
 	env.Watch(list.Stats)
-	if options.Action <= Decompress {
-		defer r.replacer.HandleSignals()()
+	if options.hasOutput() {
+		stop := r.replacer.HandleSignals()
+		defer stop()
 	}
 
 	settled := make(chan struct{})
@@ -105,7 +106,7 @@ func newRun(options Options, env Env) *run {
 	}
 	if options.InPlace() {
 		r.workDir, _ = os.Getwd() // without it, fewer spellings of a name are matched
-	} else if options.Action <= Decompress && isRegular(env.StdoutInfo) {
+	} else if options.hasOutput() && isRegular(env.StdoutInfo) {
 		r.stdoutInfo = env.StdoutInfo
 	}
 	return r

@@ -1,7 +1,6 @@
 package gzfile
 
 import (
-	"cmp"
 	"errors"
 	"io"
 	"io/fs"
@@ -29,15 +28,16 @@ func (j *job) work(input *prefetch.Reader, threads int) {
 	if j.Action != Compress {
 		decoder := container.NewReader(input, threads)
 		defer decoder.Close()
-		if convert = j.startDecoding(decoder); convert == nil {
+		convert = j.startDecoding(decoder)
+		if convert == nil {
 			return
 		}
 	}
 
 	switch {
-	case j.Action >= Test:
+	case !j.hasOutput():
 		j.apply(convert, io.Discard)
-	case j.InPlace() && !j.Stdin:
+	case j.makesFile():
 		j.toFile(convert)
 	default:
 		j.toStdout(convert, input)
@@ -53,7 +53,8 @@ func (j *job) newHeader() container.Header {
 		j.Header.Name = j.Alias
 	}
 	if j.UseTime && isRegular(j.info) && (j.Format == container.Gzip || j.Format == container.Zip) {
-		if j.Header.ModTime = j.ModTime; !container.TimeFits(j.ModTime) {
+		j.Header.ModTime = j.ModTime
+		if !container.TimeFits(j.ModTime) {
 			j.note(Warning, j.Input, Remark(": warning: file timestamp out of range for gzip format"))
 		}
 	}
@@ -63,15 +64,16 @@ func (j *job) newHeader() container.Header {
 // startDecoding reads the header, and returns nil if that rules the file out.
 func (j *job) startDecoding(decoder *container.Reader) transform {
 	// As in gzip, -f lets plain data through unless it would replace a file.
-	if j.Force && j.Action != List && (j.Stdin || !j.InPlace()) {
+	if j.Force && j.Action != List && !j.makesFile() {
 		return func(dst io.Writer) (container.Totals, error) { return decoder.DecodeOrCopy(j.ctx, dst) }
 	}
-	var err error
-	if j.Header, err = decoder.Header(); err != nil {
+	header, err := decoder.Header()
+	if err != nil {
 		j.note(Failure, j.Input, err)
 		return nil
 	}
-	if j.UseName && (j.Action == List || j.InPlace() && !j.Stdin) {
+	j.Header = header
+	if j.UseName && (j.Action == List || j.makesFile()) {
 		j.Output = restoredName(j.Output, j.Header)
 	}
 	if j.UseTime && !j.Header.ModTime.IsZero() {
@@ -86,12 +88,12 @@ func (j *job) apply(convert transform, dst io.Writer) (whole bool) {
 	sink := &blamingWriter{Writer: dst}
 	var err error
 	j.Totals, err = convert(sink)
-	toStdout := j.Action <= Decompress && (j.Stdin || j.ToStdout)
+	toStdout := j.hasOutput() && !j.makesFile()
 	_, unwritten := errors.AsType[writeError](err)
 	switch {
 	case err == nil:
 		j.Done = true
-	case errors.Is(err, container.ErrSeveralEntries) && j.InPlace() && !j.Stdin:
+	case errors.Is(err, container.ErrSeveralEntries) && j.makesFile():
 		j.note(Failure, j.Input, Remark(" has more than one entry -- unchanged"))
 	case errors.Is(err, container.ErrSeveralEntries):
 		j.Done = true
@@ -129,90 +131,49 @@ func (j *job) toFile(convert transform) {
 	j.output = output
 }
 
+// createOutput starts the output. If its name is taken, it may look again or ask, both of
+// which must wait for the job's turn.
 func (j *job) createOutput() (*replace.Output, error) {
-	input := replace.Input{Name: j.Input, Info: j.info}
-	output, err := j.replacer.Create(j.Output, input, j.Force)
+	create := func(overwrite bool) (*replace.Output, error) {
+		return j.replacer.Create(j.Output, replace.Input{Name: j.Input, Info: j.info}, overwrite)
+	}
+	canAsk := j.env.Confirm != nil
 	// A stored name is not claimed in advance, and an earlier job may yet free it.
-	if !errors.Is(err, fs.ErrExist) || j.env.Confirm == nil && (j.Action == Compress || !j.UseName) {
+	mayBeFreed := j.Action == Decompress && j.UseName
+
+	output, err := create(j.Force)
+	if !errors.Is(err, fs.ErrExist) || !canAsk && !mayBeFreed {
 		return output, err
 	}
 	if err := j.awaitTurn(); err != nil {
 		return nil, err
 	}
-	if output, err = j.replacer.Create(j.Output, input, false); !errors.Is(err, fs.ErrExist) || j.env.Confirm == nil {
+	output, err = create(false)
+	if !errors.Is(err, fs.ErrExist) || !canAsk {
 		return output, err
 	}
 	if !j.env.Confirm(j.Output) {
 		return nil, ErrDeclined
 	}
-	return j.replacer.Create(j.Output, input, true)
+	return create(true)
 }
 
-func (j *job) toStdout(convert transform, input *prefetch.Reader) {
-	w := turnWriter{job: j}
-	switch {
-	case !j.isShared():
-		if w.flush() != nil {
-			return
-		}
-	case j.Action == Decompress:
-		w.limit = smallFile
-	}
-	j.apply(func(dst io.Writer) (container.Totals, error) {
-		totals, err := convert(dst)
-		if err == nil && !j.Stdin && j.hasChanged(input) {
-			j.note(Warning, j.Input, replace.ErrChanged)
-		}
-		_ = input.Close() // a round trip, which in the job's turn would hold up the next
-		if flushErr := w.flush(); flushErr != nil {
-			err = writeError{flushErr}
-		}
-		return totals, err
-	}, &w)
+// writeError marks an error as the output's, on its way through the codecs.
+type writeError struct{ error }
+
+func (e writeError) Unwrap() error { return e.error }
+
+// blamingWriter wraps the errors of a writer in writeError.
+type blamingWriter struct {
+	io.Writer
+	used bool
 }
 
-// hasChanged is for an input that is not replaced, and so has no later check.
-func (j *job) hasChanged(input *prefetch.Reader) bool {
-	// A small file was read in one go, and asking again may cost a round trip.
-	if !isRegular(j.info) || j.info.Size() <= smallFile && input.Stats().Bytes == j.info.Size() {
-		return false
+func (w *blamingWriter) Write(p []byte) (int, error) {
+	w.used = true
+	n, err := w.Writer.Write(p)
+	if err != nil {
+		return n, writeError{err}
 	}
-	now, err := input.Stat()
-	return err == nil && (now.Size() != j.info.Size() || !now.ModTime().Equal(j.info.ModTime()))
-}
-
-// A turnWriter holds a job's bytes until it may write to standard output.
-type turnWriter struct {
-	job *job
-	// limit is how much is held before Write waits. It is 0, for none, when
-	// compressing, where a waiting stream would pin the compressor's buffers.
-	limit int
-	held  []byte
-	open  bool
-}
-
-func (w *turnWriter) Write(p []byte) (int, error) {
-	if !w.open && len(w.held)+len(p) <= cmp.Or(w.limit, len(w.held)+len(p)) {
-		w.held = append(w.held, p...)
-		return len(p), nil
-	}
-	if err := w.flush(); err != nil {
-		return 0, err
-	}
-	return w.job.env.Stdout.Write(p)
-}
-
-// flush waits for the job's turn, and writes what is held.
-func (w *turnWriter) flush() (err error) {
-	if w.open {
-		return nil
-	}
-	if err := w.job.awaitTurn(); err != nil {
-		return err
-	}
-	if len(w.held) > 0 {
-		_, err = w.job.env.Stdout.Write(w.held)
-	}
-	w.held, w.open = nil, true
-	return err
+	return n, nil
 }
