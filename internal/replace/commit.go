@@ -98,7 +98,7 @@ func (o *Output) copyToTemporary() error {
 	o.replacer.linkRefused.Store(true)
 	unnamed, size := o.file, o.written
 	defer func() { _ = unnamed.Close() }()
-	o.file, o.started, o.written = nil, 0, 0
+	o.file = nil
 	if err := o.createTemporary(); err != nil {
 		return err
 	}
@@ -143,7 +143,8 @@ func (o *Output) removeInput() error {
 		return ErrChanged
 	case o.KeepInput:
 		return nil
-	case err == nil, errors.Is(err, fs.ErrNotExist) && isLink(o.input.Name): // whose target was an input too
+	case err == nil, errors.Is(err, fs.ErrNotExist) && isLink(o.input.Name):
+		// A link leads nowhere if its target was an input too, and is gone.
 		err = o.replacer.sys.remove(o.input.Name)
 	}
 	if err != nil {

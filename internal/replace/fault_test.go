@@ -26,7 +26,8 @@ type spy struct {
 func (s *spy) call(name string) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.calls = append(s.calls, name); len(s.calls) == s.failAt {
+	s.calls = append(s.calls, name)
+	if len(s.calls) == s.failAt {
 		return syscall.EIO
 	}
 	return nil

@@ -34,6 +34,11 @@ type Output struct {
 	started, written int64 // write-back has begun below started
 }
 
+func (o *Output) setFile(file *os.File) {
+	o.file, o.writer = file, o.replacer.options.Writer(file)
+	o.started, o.written = 0, 0
+}
+
 // Write appends to the file. After an error the output cannot be committed.
 func (o *Output) Write(p []byte) (int, error) {
 	if o.err != nil {
@@ -93,11 +98,6 @@ func (o *Output) Discard() {
 		_ = o.replacer.sys.remove(o.temp)
 		o.forgetTemporaryName()
 	}
-}
-
-func (o *Output) forgetTemporaryName() {
-	o.replacer.temporary.Delete(o.temp)
-	o.temp = ""
 }
 
 // fail records err if it is the first, and reports whether the output has failed.

@@ -84,11 +84,11 @@ func (n *plainNode) Link(context.Context, fusefs.InodeEmbedder, string, *fuse.En
 	return nil, syscall.EPERM
 }
 
-func (n *plainNode) Rename(ctx context.Context, name string, parent fusefs.InodeEmbedder, newName string, flags uint32) syscall.Errno {
+func (n *plainNode) Rename(ctx context.Context, from string, dir fusefs.InodeEmbedder, to string, flags uint32) syscall.Errno {
 	if flags != 0 {
 		return syscall.EINVAL
 	}
-	return n.LoopbackNode.Rename(ctx, name, parent, newName, 0)
+	return n.LoopbackNode.Rename(ctx, from, dir, to, 0)
 }
 
 func (n *plainNode) Flush(context.Context, fusefs.FileHandle) syscall.Errno {

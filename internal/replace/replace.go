@@ -20,9 +20,7 @@ package replace
 
 import (
 	"errors"
-	"fmt"
 	"io/fs"
-	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"strings"
@@ -96,12 +94,11 @@ func (r *Replacer) Create(name string, input Input, overwrite bool) (*Output, er
 		return nil, failure("open", name, err)
 	}
 	o := &Output{replacer: r, name: name, input: input, overwrite: overwrite}
-	var err error
 	// File systems refuse unnamed files with many different errors. Any real
 	// obstacle stops the second attempt as well.
 	if !r.linkRefused.Load() {
-		if o.file, err = r.sys.createUnnamed(directory(name)); err == nil {
-			o.writer = r.options.Writer(o.file)
+		if file, err := r.sys.createUnnamed(directory(name)); err == nil {
+			o.setFile(file)
 			return o, nil
 		}
 	}
@@ -111,15 +108,6 @@ func (r *Replacer) Create(name string, input Input, overwrite bool) (*Output, er
 		return nil, o.err
 	}
 	return o, nil
-}
-
-func (o *Output) createTemporary() error {
-	return o.takeTemporaryName(func(temp string) (err error) {
-		if o.file, err = o.replacer.sys.create(temp); err == nil {
-			o.writer = o.replacer.options.Writer(o.file)
-		}
-		return err
-	})
 }
 
 // checkName refuses a name before any work is spent on its file.
@@ -157,37 +145,6 @@ func directory(name string) string {
 		return dir
 	}
 	return "." + string(filepath.Separator)
-}
-
-const temporaryPrefix, temporarySuffix, temporaryDigits = ".pgzip-", ".tmp", 16
-
-// IsTemporary reports whether a directory entry is the unfinished output of
-// this process or of another.
-func IsTemporary(base string) bool {
-	return len(base) == len(temporaryPrefix)+temporaryDigits+len(temporarySuffix) &&
-		strings.HasPrefix(base, temporaryPrefix) && strings.HasSuffix(base, temporarySuffix)
-}
-
-// takeTemporaryName has create make a new name beside the output's. The
-// caller holds the naming lock.
-func (o *Output) takeTemporaryName(create func(temp string) error) error {
-	temp := fmt.Sprintf("%s%s%0*x%s", directory(o.name), temporaryPrefix, temporaryDigits, rand.Uint64(), temporarySuffix)
-	o.replacer.catchSignals()
-	if err := create(temp); err != nil {
-		return err
-	}
-	o.temp = temp
-	o.replacer.temporary.Store(temp, nil)
-	return nil
-}
-
-// halt waits for a batch that has begun to take its names, removes all
-// temporary files, and blocks every later step that would make or move a name.
-func (r *Replacer) halt() {
-	r.naming.Lock()
-	for temp := range r.temporary.Range {
-		_ = r.sys.remove(temp.(string))
-	}
 }
 
 // failure puts the name that the user knows on an error about a temporary one.

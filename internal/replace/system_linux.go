@@ -69,7 +69,8 @@ func setTimes(f *os.File, access, modify time.Time) (err error) {
 	}
 	return withDescriptor(f, func(fd int) error {
 		// This is futimens: a null path, which x/sys has no way to pass.
-		if _, _, errno := unix.Syscall6(unix.SYS_UTIMENSAT, uintptr(fd), 0, uintptr(unsafe.Pointer(&times)), 0, 0, 0); errno != 0 {
+		_, _, errno := unix.Syscall6(unix.SYS_UTIMENSAT, uintptr(fd), 0, uintptr(unsafe.Pointer(&times)), 0, 0, 0)
+		if errno != 0 {
 			return errno
 		}
 		return nil
@@ -85,7 +86,8 @@ func syncFileSystem(f *os.File) error {
 			return err
 		}
 		switch uint32(stat.Type) {
-		case unix.EXT4_SUPER_MAGIC, unix.XFS_SUPER_MAGIC, unix.BTRFS_SUPER_MAGIC, unix.F2FS_SUPER_MAGIC, unix.TMPFS_MAGIC, unix.OVERLAYFS_SUPER_MAGIC:
+		case unix.EXT4_SUPER_MAGIC, unix.XFS_SUPER_MAGIC, unix.BTRFS_SUPER_MAGIC, unix.F2FS_SUPER_MAGIC,
+			unix.TMPFS_MAGIC, unix.OVERLAYFS_SUPER_MAGIC:
 			if err := unix.Syncfs(fd); err != nil {
 				return err
 			}
