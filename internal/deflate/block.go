@@ -61,7 +61,7 @@ func (w *blockWriter) fitDynamic(h *histogram) int {
 // writeBlock writes the tokens that h counts, which stand for plain.
 func (w *blockWriter) writeBlock(h *histogram, tokens []token, plain []byte, final bool) {
 	dynamic, fixed := w.fitDynamic(h), fixedCode.cost(h)
-	const storedOverhead = 40
+	const storedOverhead = 40 // bits: the block's type, padding, and its length twice
 	switch stored := 8*len(plain) + storedOverhead*(1+len(plain)/rfc1951.MaxStored); {
 	case stored <= min(dynamic, fixed):
 		w.writeStored(plain, final)
@@ -111,7 +111,8 @@ func (w *blockWriter) writeTokens(c *blockCode, tokens []token) {
 			least, extra := rfc1951.Length(symbol)
 			// The last slot is written twice; the symbol that has it alone comes second.
 			for more := range 1 << extra {
-				w.codes[lengthSlots+least+more-rfc1951.MinMatch] = slotCode{bits: uint32(words[symbol]) | uint32(more)<<width, width: width + uint8(extra)}
+				bits := uint32(words[symbol]) | uint32(more)<<width
+				w.codes[lengthSlots+least+more-rfc1951.MinMatch] = slotCode{bits: bits, width: width + uint8(extra)}
 			}
 		}
 	}

@@ -16,6 +16,15 @@ import (
 
 var levels = []int{1, 2, 3, 4, 5, 6, 7, 8, 9, Tightest}
 
+// sized returns how much work a test does: less under -short, which is for the race
+// detector and for emulators.
+func sized[T any](full, short T) T {
+	if testing.Short() {
+		return short
+	}
+	return full
+}
+
 func allOptions() []Options {
 	all := []Options{{}, {Level: 6, Strategy: HuffmanOnly}, {Level: 6, Strategy: RunLength}}
 	for _, level := range levels {
@@ -50,11 +59,13 @@ func (r *rig) roundTrip(t *testing.T, opts Options, data []byte, history int, at
 		}
 		packed = append(packed, 3, 0)
 	}
-	if got, err := io.ReadAll(stdflate.NewReaderDict(bytes.NewReader(packed), data[:history])); err != nil || !bytes.Equal(got, want) {
+	got, err := io.ReadAll(stdflate.NewReaderDict(bytes.NewReader(packed), data[:history]))
+	if err != nil || !bytes.Equal(got, want) {
 		t.Fatalf("%s: compress/flate gets %d bytes, %v", what, len(got), err)
 	}
-	got := append(bytes.Clone(data[:history]), make([]byte, len(want))...)
-	if _, used, stop, err := new(inflate.Decoder).Decode(got, history, packed); stop != inflate.End || used != len(packed) || !bytes.Equal(got, data) {
+	got = append(bytes.Clone(data[:history]), make([]byte, len(want))...)
+	_, used, stop, err := new(inflate.Decoder).Decode(got, history, packed)
+	if stop != inflate.End || used != len(packed) || !bytes.Equal(got, data) {
 		t.Fatalf("%s: inflate stops with %v, %v", what, stop, err)
 	}
 	return packed
@@ -95,19 +106,25 @@ func TestRoundTripAroundEveryBoundary(t *testing.T) {
 	r, rng := newRig(t), rand.New(rand.NewPCG(1, 1))
 	for _, opts := range allOptions() {
 		for _, edge := range []int{2, hashed, rfc1951.MaxMatch, kernelMargin, segment, segment + kernelMargin, rfc1951.MaxStored} {
-			for size := edge - 2; size <= edge+2; size++ {
+			sizes := []int{edge - 2, edge - 1, edge, edge + 1, edge + 2}
+			if testing.Short() && edge >= segment {
+				sizes = sizes[rng.IntN(len(sizes)):][:1]
+			}
+			for _, size := range sizes {
 				history := []int{0, 0, 1, 5000, rfc1951.WindowSize}[rng.IntN(5)]
 				r.roundTrip(t, opts, patchwork(rng, history+size), history, size%3 != 0)
 			}
 		}
-		r.roundTrip(t, opts, patchwork(rng, tightestSpan+1), 0, true)
+		if !testing.Short() {
+			r.roundTrip(t, opts, patchwork(rng, tightestSpan+1), 0, true)
+		}
 	}
 }
 
 func TestLongMatchesAtBothEdgesOfTheBuffer(t *testing.T) {
 	r := newRig(t)
 	for _, opts := range allOptions() {
-		for size := kernelMargin; size < kernelMargin+2*rfc1951.MaxMatch; size += 7 {
+		for size := kernelMargin; size < kernelMargin+2*rfc1951.MaxMatch; size += sized(7, 49) {
 			r.roundTrip(t, opts, make([]byte, size), 0, size%2 == 0)
 		}
 	}
@@ -117,8 +134,8 @@ func TestEncodersKeepNothingBetweenPieces(t *testing.T) {
 	rng := rand.New(rand.NewPCG(2, 2))
 	for _, opts := range allOptions() {
 		used := NewEncoder(opts)
-		for range 3 {
-			data := patchwork(rng, 40_000+rng.IntN(60_000))
+		for range sized(3, 2) {
+			data := patchwork(rng, sized(40_000, 33_000)+rng.IntN(sized(60_000, 5000)))
 			history := rng.IntN(2) * rfc1951.WindowSize
 			if !bytes.Equal(used.Encode(nil, data, history, false), NewEncoder(opts).Encode(nil, data, history, false)) {
 				t.Errorf("%+v: the output depends on earlier pieces", opts)
@@ -129,6 +146,7 @@ func TestEncodersKeepNothingBetweenPieces(t *testing.T) {
 
 func TestHigherLevelsAreNoLarger(t *testing.T) {
 	for i, data := range samples {
+		data = data[:sized(len(data), 24<<10)]
 		previous := Bound(len(data))
 		for _, level := range levels {
 			size := len(NewEncoder(Options{Level: level}).Encode(nil, data, 0, true))
@@ -141,7 +159,7 @@ func TestHigherLevelsAreNoLarger(t *testing.T) {
 }
 
 func TestRepeatsAmidNoiseAreFound(t *testing.T) {
-	noise := corpus.Bytes(corpus.Random, 1, 200_000)
+	noise := corpus.Bytes(corpus.Random, 1, sized(200_000, 70_000))
 	data := append(noise, noise[len(noise)-20_000:]...)
 	for _, level := range levels {
 		if size := len(NewEncoder(Options{Level: level}).Encode(nil, data, 0, true)); size > len(noise)+4000 {
@@ -151,7 +169,7 @@ func TestRepeatsAmidNoiseAreFound(t *testing.T) {
 }
 
 func TestNoAllocationPerPiece(t *testing.T) {
-	data := patchwork(rand.New(rand.NewPCG(3, 3)), 200_000)
+	data := patchwork(rand.New(rand.NewPCG(3, 3)), sized(200_000, 70_000))
 	dst := make([]byte, 0, Bound(len(data)))
 	for _, level := range levels[:9] {
 		encoder := NewEncoder(Options{Level: level})

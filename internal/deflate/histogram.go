@@ -88,7 +88,7 @@ func entropy(a, b []uint32) (cost, used int) {
 		n += b[i]
 		total += n
 		cost -= int(n) * log2(table, n)
-		used += int(-n >> 31)
+		used += int(-n >> 31) // 1 unless n is 0
 	}
 	return (cost + int(total)*log2(table, total)) >> fractionBits, used
 }

@@ -18,11 +18,15 @@ func huffmanLengths(lengths []uint8, counts []uint32, limit int) {
 	n := 0
 	for symbol, count := range counts {
 		storage[n] = count<<symbolBits | uint32(symbol)
-		n += int(-count >> 31)
+		n += int(-count >> 31) // 1 if the symbol occurs, without a branch
 	}
 	clear(lengths)
 	if n < 2 {
-		only := storage[0] % (1 << symbolBits) * uint32(n)
+		// Symbol 0 makes up the pair, or symbol 1 if that leaves it short.
+		var only uint32
+		if n == 1 {
+			only = storage[0] % (1 << symbolBits)
+		}
 		lengths[0], lengths[max(only, 1)] = 1, 1
 		return
 	}

@@ -61,7 +61,8 @@ func (x *index) advance(with3 bool) {
 
 func (x *index) enter(from int, with3 bool) {
 	to := min(segment, len(x.data)-hashed+1-x.base)
-	if x.entered = to; from >= to {
+	x.entered = to
+	if from >= to {
 		return
 	}
 	data := x.data[x.base+from:]

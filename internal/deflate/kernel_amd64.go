@@ -37,7 +37,8 @@ func slide(dst, src []int16) {
 }
 
 func (t *indexTable) enterQuickly(record []int16, data []byte, first int) (entered int) {
-	if entered = len(record) - len(record)%enterGroup; !useAssembly || entered == 0 {
+	entered = len(record) - len(record)%enterGroup
+	if !useAssembly || entered == 0 {
 		return 0
 	}
 	enterBMI2(t, record[:entered], &data[0], first)

@@ -26,6 +26,7 @@ func TestAssemblyAndGoGiveTheSameBytes(t *testing.T) {
 	for _, level := range levels[:9] {
 		encoder := NewEncoder(Options{Level: level})
 		for i, data := range inputs {
+			data = data[:sized(len(data), 40_000)]
 			want := encoder.Encode(nil, data, i%2*rfc1951.WindowSize, true)
 			withoutAssembly(func() {
 				if !bytes.Equal(encoder.Encode(nil, data, i%2*rfc1951.WindowSize, true), want) {

@@ -51,7 +51,8 @@ func (z *lazyParser) start(data []byte, history int) {
 func (z *lazyParser) parse(tokens []token, pos int) ([]token, int) {
 	base := z.base + segment
 	if z.barren {
-		if scouted, end := parseTo(z.scout, z.data, tokens, pos, base+segment); isBarren(len(scouted)-len(tokens), end-pos) {
+		scouted, end := parseTo(z.scout, z.data, tokens, pos, base+segment)
+		if isBarren(len(scouted)-len(tokens), end-pos) {
 			z.base, z.indexed = base, false
 			return scouted, end
 		}
@@ -64,7 +65,8 @@ func (z *lazyParser) parse(tokens []token, pos int) ([]token, int) {
 	z.advance(z.with3)
 	parsed, end := parseTo(z, z.data, tokens, pos, base+segment)
 	z.bytesPerToken = (end - pos) / max(len(parsed)-len(tokens), 1)
-	if z.barren = z.scout != nil && isBarren(len(parsed)-len(tokens), end-pos); z.barren {
+	z.barren = z.scout != nil && isBarren(len(parsed)-len(tokens), end-pos)
+	if z.barren {
 		z.scout.startHashing(z.data, end, fastMinMatch)
 	}
 	return parsed, end
@@ -79,7 +81,8 @@ func (z *lazyParser) adapt(next []byte) {
 	z.with3 = z.reach[rfc1951.MinMatch] >= leastUsefulReach && z.bytesPerToken < longMatches
 }
 
-// isBarren relies on a token holding two bytes, unless it is a match.
+// isBarren reports whether tokens hold next to no matches. Literals go two to a token, so
+// then there are about half as many tokens as bytes.
 func isBarren(tokens, plain int) bool {
 	return plain-2*tokens < plain/256 && 2*tokens-plain < plain/256
 }
@@ -87,6 +90,7 @@ func isBarren(tokens, plain int) bool {
 func (z *lazyParser) parseGo(tokens []token, pos, limit int) ([]token, int) {
 	literals := pos
 	for pos < limit {
+		// The match that is held back, and the score that a later one must beat by the deadline.
 		var at, length, distance, bar int
 		for deadline := limit; pos <= deadline && pos < limit; pos++ {
 			l, d := z.search(pos)
@@ -127,16 +131,18 @@ func (z *lazyParser) search(pos int) (length, distance int) {
 			best, length = place, lengthAt(place)
 		}
 	}
-	for place, depth := z.before(p), z.depth; depth > 0 && place > p-segment && length < vector; place, depth = z.before(place), depth-1 {
+	for place, depth := z.before(p), z.depth; depth > 0 && place > p-segment && length < vector; depth-- {
 		if n := lengthAt(place); n > length {
 			best, length = place, n
 		}
+		place = z.before(place)
 	}
 	// A longer match must also share the bytes around the end of this one. Those are
 	// likely to be rare, or this one would have gone on, so their chain is the short way.
 	for depth, improved := z.endDepth, length >= z.chainBytes; improved && length < z.nice; {
 		skip := length + 1 - z.chainBytes
-		if improved = false; p+skip >= z.entered {
+		improved = false
+		if p+skip >= z.entered {
 			break
 		}
 		outside := max(p-segment, -z.base-1) + skip

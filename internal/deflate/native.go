@@ -42,6 +42,7 @@ func (e *native) Encode(dst, data []byte, history int, last bool) []byte {
 		e.tokens = make([]token, 0, e.batch+maxSegmentTokens)
 	}
 	e.parser.start(data, history)
+	// An empty piece needs a block only if it must end the stream.
 	for pos, more := history, last || history < len(data); more; more = pos < len(data) {
 		start := pos
 		for e.tokens = e.tokens[:0]; pos < len(data) && len(e.tokens) < e.batch; {

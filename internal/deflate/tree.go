@@ -50,7 +50,8 @@ func (t *matchTree) enter(matches []match, pos int) []match {
 	}
 	first, outside, longest := load64(data, pos), pos-rfc1951.WindowSize, rfc1951.MinMatch-1
 	head := &t.heads3[first*hashFactor(3)>>(64-treeHashBits)]
-	if place := int(*head); place > outside && (load64(data, place)^first)<<40 == 0 {
+	const threeBytes = 1<<24 - 1
+	if place := int(*head); place > outside && (load64(data, place)^first)&threeBytes == 0 {
 		longest = rfc1951.MinMatch
 		matches = append(matches, newMatch(longest, pos-place))
 	}

@@ -20,6 +20,15 @@ import (
 
 func level(n int) CompressOptions { return CompressOptions{Options: deflate.Options{Level: n}} }
 
+// sized returns how much work a test does: less under -short, which is for the race
+// detector and for emulators.
+func sized[T any](full, short T) T {
+	if testing.Short() {
+		return short
+	}
+	return full
+}
+
 func compress(t testing.TB, opts CompressOptions, src io.Reader) []byte {
 	t.Helper()
 	var packed bytes.Buffer
@@ -31,8 +40,8 @@ func compress(t testing.TB, opts CompressOptions, src io.Reader) []byte {
 }
 
 func TestRoundTripWithSums(t *testing.T) {
-	for _, kind := range corpus.Kinds {
-		plain := corpus.Bytes(kind, 1, 3*groupSize+12345)
+	for _, kind := range sized(corpus.Kinds, []corpus.Kind{corpus.Log}) {
+		plain := corpus.Bytes(kind, 1, sized(3, 2)*groupSize+12345)
 		for sum, want := range map[Checksum]uint32{CRC32: crc32.ChecksumIEEE(plain), Adler32: adler32.Checksum(plain)} {
 			var packed bytes.Buffer
 			summary, err := NewCompressor(level(1)).Deflate(t.Context(), &packed, bytes.NewReader(plain), sum)
@@ -49,7 +58,8 @@ func TestRoundTripWithSums(t *testing.T) {
 				decoded, err := d.Inflate(t.Context(), &got, sum)
 				rest, _ := io.ReadAll(d)
 				if err != nil || decoded != summary || !bytes.Equal(got.Bytes(), plain) || string(rest) != "trailer" {
-					t.Fatalf("%v, %d threads: Inflate = %+v, %v, leaving %d bytes; want %+v", kind, threads, decoded, err, len(rest), summary)
+					t.Fatalf("%v, %d threads: Inflate = %+v, %v, leaving %d bytes; want %+v",
+						kind, threads, decoded, err, len(rest), summary)
 				}
 			}
 		}
@@ -67,13 +77,14 @@ func decodeWithLibrary(t *testing.T, packed, want []byte) {
 
 func TestBytesDependOnNeitherThreadsNorArrival(t *testing.T) {
 	all := corpus.Bytes(corpus.Log, 2, groupSize+defaultPieceSize+1)
+	edges := []int{1, firstBuffer, defaultPieceSize / 4, defaultPieceSize, groupSize, len(all) - 1}
 	for _, opts := range []CompressOptions{
 		level(1),
 		{Options: deflate.Options{Level: 6}, Rsyncable: true},
 		{Options: deflate.Options{Level: 2}, PieceSize: rfc1951.WindowSize, Independent: true},
 		{Options: deflate.Options{Level: 1, Engine: deflate.Portable}, PieceSize: 3 * defaultPieceSize},
 	} {
-		for _, edge := range []int{1, firstBuffer, defaultPieceSize / 4, defaultPieceSize, groupSize, len(all) - 1} {
+		for _, edge := range sized(edges, []int{1, firstBuffer, defaultPieceSize}) {
 			for size := edge - 1; size <= edge+1; size++ {
 				opts.Threads = 1
 				want := compress(t, opts, bytes.NewReader(all[:size]))
@@ -101,10 +112,10 @@ func TestEachGroupDecodesAlone(t *testing.T) {
 func TestRsyncableOutputRecursAfterAnEdit(t *testing.T) {
 	opts := level(1)
 	opts.Rsyncable = true
-	for _, kind := range []corpus.Kind{corpus.Source, corpus.FASTQ} {
-		plain := corpus.Bytes(kind, 4, 16<<20)
+	for _, kind := range sized([]corpus.Kind{corpus.Source, corpus.FASTQ}, []corpus.Kind{corpus.Source}) {
+		plain := corpus.Bytes(kind, 4, sized(16<<20, 4<<20))
 		before := compress(t, opts, bytes.NewReader(plain))
-		for _, inserted := range []int{1, 70_000} {
+		for _, inserted := range sized([]int{1, 70_000}, []int{1}) {
 			edited := slices.Insert(bytes.Clone(plain), 1000, corpus.Bytes(kind, 5, inserted)...)
 			after := compress(t, opts, bytes.NewReader(edited))
 			same := 0
@@ -135,7 +146,8 @@ func TestFaultsEndAStreamAndSpareTheCompressor(t *testing.T) {
 		endless := func() io.Reader { return corpus.New(corpus.Log, 1) }
 		for _, n := range []int{0, 100, 300_000} {
 			var out bytes.Buffer
-			_, err := c.Deflate(t.Context(), &out, io.MultiReader(io.LimitReader(endless(), int64(n)), iotest.ErrReader(errFault)), CRC32)
+			src := io.MultiReader(io.LimitReader(endless(), int64(n)), iotest.ErrReader(errFault))
+			_, err := c.Deflate(t.Context(), &out, src, CRC32)
 			if _, cut := io.ReadAll(flate.NewReader(&out)); !errors.Is(err, errFault) || cut == nil {
 				t.Errorf("read fault after %d bytes: %v; decoding the output gives %v", n, err, cut)
 			}

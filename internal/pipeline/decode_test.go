@@ -66,32 +66,36 @@ func withFalsePromises(t *testing.T, plain []byte) []byte {
 		_, err = w.Write(rest[:min(len(rest), 20_000)])
 		err = errors.Join(err, w.Flush(), w.Flush())
 	}
-	if err = errors.Join(err, w.Close()); err != nil {
+	if err := errors.Join(err, w.Close()); err != nil {
 		t.Fatal(err)
 	}
 	return packed.Bytes()
 }
 
 func TestWrongGuessesChangeNothing(t *testing.T) {
-	text := corpus.Bytes(corpus.Source, 1, 1<<20)
+	text := corpus.Bytes(corpus.Source, 1, sized(1<<20, 200_000))
 	inner := compress(t, smallGroups(6), bytes.NewReader(text))
-	planted := corpus.Bytes(corpus.Random, 1, 1<<20)
+	planted := corpus.Bytes(corpus.Random, 1, sized(1<<20, 200_000))
 	for at := 0; at < len(planted)-100; at += 3001 {
 		copy(planted[at:], marker+"\x01\x03\x00\xfc\xffbad")
 	}
-	zeros, noise := make([]byte, 3*maxGroup), corpus.Bytes(corpus.Random, 2, 3*maxGroup)
-	long := CompressOptions{Options: deflate.Options{Level: 1}, PieceSize: maxGroup + maxGroup/4}
-
-	for name, c := range map[string]struct{ plain, packed []byte }{
+	zeros := make([]byte, sized(3*maxGroup, 2<<20))
+	type stream struct{ plain, packed []byte }
+	streams := map[string]stream{
 		"true markers":                {text, inner},
 		"our stream stored in ours":   {inner, compress(t, smallGroups(0), bytes.NewReader(inner))},
 		"markers planted in the data": {planted, compress(t, smallGroups(1), bytes.NewReader(planted))},
 		"nothing but markers":         {nil, append(bytes.Repeat([]byte(emptyStoredBlock), 50_000), 3, 0)},
 		"matches across markers":      {text, withFalsePromises(t, text)},
 		"thousandfold expansion":      {zeros, compress(t, smallGroups(6), bytes.NewReader(zeros))},
-		"groups too long to hold":     {zeros, compress(t, long, bytes.NewReader(zeros))},
-		"groups too long to scan":     {noise, compress(t, long, bytes.NewReader(noise))},
-	} {
+	}
+	if !testing.Short() {
+		noise := corpus.Bytes(corpus.Random, 2, len(zeros))
+		long := CompressOptions{Options: deflate.Options{Level: 1}, PieceSize: maxGroup + maxGroup/4}
+		streams["groups too long to hold"] = stream{zeros, compress(t, long, bytes.NewReader(zeros))}
+		streams["groups too long to scan"] = stream{noise, compress(t, long, bytes.NewReader(noise))}
+	}
+	for name, c := range streams {
 		// What follows the stream looks like more of it.
 		got, ranAhead := inflateAlike(t, append(bytes.Clone(c.packed), inner...))
 		if got.plain != string(c.plain) || got.err != "<nil>" || got.summary.Packed != int64(len(c.packed)) || !ranAhead {
@@ -115,10 +119,10 @@ func TestPigzIndependentBlocksDecodeInParallel(t *testing.T) {
 }
 
 func TestCutsAndDamageLookTheSameAtEveryThreadCount(t *testing.T) {
-	plain, rng := corpus.Bytes(corpus.Log, 1, 300_000), rand.New(rand.NewPCG(1, 1))
+	plain, rng := corpus.Bytes(corpus.Log, 1, sized(300_000, 100_000)), rand.New(rand.NewPCG(1, 1))
 	packed := compress(t, smallGroups(6), bytes.NewReader(plain))
 	lastMarker := bytes.LastIndex(packed, []byte(marker))
-	for i := range 60 {
+	for i := range sized(60, 20) {
 		cut := rng.IntN(len(packed))
 		if i <= len(marker) {
 			cut = lastMarker + i
@@ -136,7 +140,8 @@ func TestCutsAndDamageLookTheSameAtEveryThreadCount(t *testing.T) {
 func TestDecodingPassesOnFaultsOfBothSides(t *testing.T) {
 	plain := corpus.Bytes(corpus.Log, 1, 4<<20)
 	serial := CompressOptions{Options: deflate.Options{Level: 1}, PieceSize: len(plain) + 1}
-	for _, packed := range [][]byte{compress(t, smallGroups(1), bytes.NewReader(plain)), compress(t, serial, bytes.NewReader(plain))} {
+	for _, opts := range []CompressOptions{smallGroups(1), serial} {
+		packed := compress(t, opts, bytes.NewReader(plain))
 		synctest.Test(t, func(t *testing.T) { // fails if a goroutine is left
 			for threads := 1; threads <= 2; threads++ {
 				for _, share := range []int{1000, 4, 2} {
@@ -154,7 +159,7 @@ func TestDecodingPassesOnFaultsOfBothSides(t *testing.T) {
 }
 
 func TestBGZFStopsInFrontOfAnUnsoundMember(t *testing.T) {
-	plain := append(corpus.Bytes(corpus.FASTQ, 1, 40*bgzfPlain), corpus.Bytes(corpus.Random, 1, 2*bgzfPlain+9)...)
+	plain := append(corpus.Bytes(corpus.FASTQ, 1, sized(40, bgzfPerJob)*bgzfPlain), corpus.Bytes(corpus.Random, 1, 2*bgzfPlain+9)...)
 	var file bytes.Buffer
 	if _, err := NewCompressor(level(6)).BGZF(t.Context(), &file, bytes.NewReader(plain)); err != nil {
 		t.Fatal(err)
@@ -175,7 +180,8 @@ func TestBGZFStopsInFrontOfAnUnsoundMember(t *testing.T) {
 		d := NewDecoder(bytes.NewReader(damaged), 2)
 		summary, err := d.InflateBGZF(t.Context(), &got)
 		rest, _ := io.ReadAll(d)
-		if want := plain[:min(member*bgzfPlain, len(plain))]; err != nil || !bytes.Equal(got.Bytes(), want) || summary.Packed != int64(start) || !bytes.Equal(rest, damaged[start:]) {
+		want := plain[:min(member*bgzfPlain, len(plain))]
+		if err != nil || !bytes.Equal(got.Bytes(), want) || summary.Packed != int64(start) || !bytes.Equal(rest, damaged[start:]) {
 			t.Fatalf("member %d damaged: %+v, %v", member, summary, err)
 		}
 		start += n
