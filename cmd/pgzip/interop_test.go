@@ -31,7 +31,8 @@ func TestOurOutputOpensEverywhere(t *testing.T) {
 		{testenv.Tool(t, "gzip"), "-d"},
 		{testenv.Tool(t, "pigz"), "-d"},
 		// zlib.decompress stops after the first member.
-		{testenv.Tool(t, "python3"), "-c", "import sys, zlib; sys.stdout.buffer.write(zlib.decompress(sys.stdin.buffer.read(), 31))"},
+		{testenv.Tool(t, "python3"), "-c",
+			"import sys, zlib; sys.stdout.buffer.write(zlib.decompress(sys.stdin.buffer.read(), 31))"},
 	}
 	small, large := mixed(30<<10), mixed(900<<10) // the large one has several independent groups
 	for flags, plain := range map[string][]byte{"-1": large, "-6b32": small, "-9": nil, "-R": small, "-ib32": small} {
@@ -90,7 +91,8 @@ func TestCutAtAnyByteFails(t *testing.T) {
 	for _, threads := range []string{"-p1", "-p2", "-p8"} {
 		cmd := command(dir, append([]string{"pgzip", "-d", threads}, names...)...)
 		out, _ := cmd.CombinedOutput()
-		if n := strings.Count(string(out), "unexpected end of file"); cmd.ProcessState.ExitCode() != statusError || n != len(names) {
+		n := strings.Count(string(out), "unexpected end of file")
+		if cmd.ProcessState.ExitCode() != statusError || n != len(names) {
 			t.Errorf("%s: %v, and %d of %d files are found cut", threads, cmd.ProcessState, n, len(names))
 		}
 	}
@@ -118,7 +120,7 @@ func zeros(t *testing.T, mebibytes int) []byte {
 
 func TestListGivesTheTrueSizeBeyond4GiB(t *testing.T) {
 	t.Parallel()
-	if got := strings.Fields(string(filter(t, zeros(t, 4097), "pgzip", "-lq"))); got[1] != "4296015872" {
+	if got := strings.Fields(string(filter(t, zeros(t, 4097), "pgzip", "-lq"))); len(got) < 2 || got[1] != "4296015872" {
 		t.Errorf("-l says %q", got)
 	}
 }

@@ -21,7 +21,8 @@ import (
 func TestRoundTripProperty(t *testing.T) {
 	field := rapid.Map(rapid.SliceOfN(rapid.ByteMin(1), 1, 50), func(p []byte) string { return string(p) })
 	rapid.Check(t, func(t *rapid.T) {
-		h := Header{Format: rapid.SampledFrom(writable).Draw(t, "format"), Name: field.Draw(t, "name"), Comment: field.Draw(t, "comment")}
+		h := Header{Format: rapid.SampledFrom(writable).Draw(t, "format")}
+		h.Name, h.Comment = field.Draw(t, "name"), field.Draw(t, "comment")
 		members := 1
 		if h.Format != Zip {
 			members = rapid.IntRange(1, 4).Draw(t, "members")
@@ -32,10 +33,12 @@ func TestRoundTripProperty(t *testing.T) {
 			plain, packed = append(plain, part...), append(packed, pack(t, h, part)...)
 		}
 		packed = append(packed, make([]byte, rapid.IntRange(0, 2000).Draw(t, "padding"))...)
-		wrap := rapid.SampledFrom([]func(io.Reader) io.Reader{iotest.HalfReader, iotest.OneByteReader, iotest.DataErrReader}).Draw(t, "reader")
+		wrappers := []func(io.Reader) io.Reader{iotest.HalfReader, iotest.OneByteReader, iotest.DataErrReader}
+		wrap := rapid.SampledFrom(wrappers).Draw(t, "reader")
 		got := unpackFrom(wrap(bytes.NewReader(packed)), rapid.IntRange(1, 4).Draw(t, "threads"))
 		got.mustBe(t, "round trip", plain)
-		if named := h.Format == Gzip || h.Format == Zip; got.Format != h.Format || got.Packed != int64(len(packed)) || named && got.Name != h.Name {
+		named := h.Format == Gzip || h.Format == Zip
+		if got.Format != h.Format || got.Packed != int64(len(packed)) || named && got.Name != h.Name {
 			t.Fatalf("%+v, %+v", got.Header, got.Totals)
 		}
 	})
@@ -50,7 +53,10 @@ func fuzzFormat(f *testing.F, magic string, check func(t *testing.T, packed []by
 			f.Add(slices.Concat(packed[len(magic):], packed))
 		}
 	}
-	known := []error{nil, ErrNotCompressed, ErrTruncated, ErrCorrupt, ErrChecksum, ErrLength, ErrHeaderCRC, ErrUnsupported, ErrTrailingGarbage, ErrSeveralEntries, lzw.ErrCorrupt}
+	known := []error{
+		nil, ErrNotCompressed, ErrTruncated, ErrCorrupt, ErrChecksum, ErrLength, ErrHeaderCRC,
+		ErrUnsupported, ErrTrailingGarbage, ErrSeveralEntries, lzw.ErrCorrupt,
+	}
 	f.Fuzz(func(t *testing.T, rest []byte) {
 		packed := slices.Concat([]byte(magic), rest[:min(len(rest), 4<<10)])
 		got, dripped := unpack(packed), unpackFrom(iotest.OneByteReader(bytes.NewReader(packed)), 1)
@@ -110,7 +116,8 @@ func FuzzGzipHeader(f *testing.F) {
 			}
 			return
 		}
-		if theirErr == nil && (theirs.Name != fromLatin1(h.Name) || theirs.Comment != fromLatin1(h.Comment) || !theirs.ModTime.Equal(h.ModTime)) {
+		if theirErr == nil && (theirs.Name != fromLatin1(h.Name) || theirs.Comment != fromLatin1(h.Comment) ||
+			!theirs.ModTime.Equal(h.ModTime)) {
 			t.Fatalf("%+v, but compress/gzip reads %+v", h, theirs.Header)
 		}
 		h.Format = Gzip

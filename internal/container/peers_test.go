@@ -18,7 +18,8 @@ import (
 var peerInputs = [][]byte{nil, []byte("x"), corpus.Bytes(corpus.Log, 1, 1200<<10)}
 
 func python(expression string) []string {
-	return []string{"python3", "-c", "import gzip, io, sys, zipfile, zlib\ndata = sys.stdin.buffer.read()\nsys.stdout.buffer.write(" + expression + ")"}
+	const prelude = "import gzip, io, sys, zipfile, zlib\ndata = sys.stdin.buffer.read()\n"
+	return []string{"python3", "-c", prelude + "sys.stdout.buffer.write(" + expression + ")"}
 }
 
 func dirWith(t *testing.T, name string, data []byte) string {
@@ -81,7 +82,8 @@ func TestWeReadPeers(t *testing.T) {
 			packed := run(t, dirWith(t, "name", plain), plain, c.argv...)
 			got := unpack(packed)
 			got.mustBe(t, strings.Join(c.argv, " "), plain)
-			if got.Format != c.format || got.Packed != int64(len(packed)) || c.named && (got.Name != "name" || !got.ModTime.Equal(someTime)) {
+			if got.Format != c.format || got.Packed != int64(len(packed)) ||
+				c.named && (got.Name != "name" || !got.ModTime.Equal(someTime)) {
 				t.Errorf("%q: %+v, %+v", c.argv, got.Header, got.Totals)
 			}
 		}
@@ -95,7 +97,8 @@ func TestHeadersMatchPeers(t *testing.T) {
 		if theirs := run(t, dir, nil, "gzip", "-c", flag, "name"); err != nil || !bytes.HasPrefix(theirs, f.header) {
 			t.Errorf("gzip %s: ours is %x, %v", flag, f.header, err)
 		}
-		if ours := zlibFrame(level).header; !bytes.HasPrefix(run(t, dir, nil, python("zlib.compress(data, "+flag[1:]+")")...), ours) {
+		ours := zlibFrame(level).header
+		if !bytes.HasPrefix(run(t, dir, nil, python("zlib.compress(data, "+flag[1:]+")")...), ours) {
 			t.Errorf("zlib %s: ours is %x", flag, ours)
 		}
 	}
@@ -142,7 +145,8 @@ func TestGoReadsOurs(t *testing.T) {
 func TestCopiesWhatGzipCopies(t *testing.T) {
 	member := pack(t, Header{}, short)
 	for _, in := range [][]byte{
-		nil, []byte("x"), []byte("\x1f"), []byte("PK"), []byte("BZh is not decoded by gzip"), []byte("x^2 + y^2\n"), short,
+		nil, []byte("x"), []byte("\x1f"), []byte("PK"), short,
+		[]byte("BZh is not decoded by gzip"), []byte("x^2 + y^2\n"),
 		slices.Concat(member, []byte("plain")), slices.Concat(member, make([]byte, 9)), slices.Concat(member, member, []byte("\x1f")),
 		slices.Concat(member, run(t, "", short, "compress", "-cf")),
 	} {

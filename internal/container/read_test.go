@@ -140,7 +140,8 @@ func TestWhatFollowsTheLastMember(t *testing.T) {
 
 func TestTotalsCoverAllMembers(t *testing.T) {
 	first := pack(t, Header{Name: "first"}, short)
-	packed := slices.Concat(first, pack(t, Header{}, nil), pack(t, Header{Format: BGZF}, short), pack(t, Header{Name: "last"}, short[:9]), make([]byte, 3))
+	packed := slices.Concat(first, pack(t, Header{}, nil), pack(t, Header{Format: BGZF}, short),
+		pack(t, Header{Name: "last"}, short[:9]), make([]byte, 3))
 	want := Totals{Plain: int64(2*len(short) + 9), Packed: int64(len(packed)), Framing: 18 + 6, Sum: crc32.ChecksumIEEE(short[:9])}
 	for threads := 1; threads <= 2; threads++ {
 		if got := unpackFrom(bytes.NewReader(packed), threads); got.err != nil || got.Totals != want || got.Name != "first" {
@@ -154,7 +155,8 @@ func TestMembersCostFewAllocations(t *testing.T) {
 	member, _ := fullGzip(t, []byte("tiny"))
 	packed := bytes.Repeat(member, members)
 	allocations := testing.AllocsPerRun(1, func() {
-		if totals, err := NewReader(bytes.NewReader(packed), 2).Decode(t.Context(), io.Discard); err != nil || totals.Plain != 4*members {
+		totals, err := NewReader(bytes.NewReader(packed), 2).Decode(t.Context(), io.Discard)
+		if err != nil || totals.Plain != 4*members {
 			t.Fatalf("%+v, %v", totals, err)
 		}
 	})

@@ -3,7 +3,6 @@ package container
 import (
 	"bytes"
 	"errors"
-	"io"
 	"strings"
 	"testing"
 	"time"
@@ -12,7 +11,8 @@ import (
 )
 
 func TestFieldsAreRawBytes(t *testing.T) {
-	for _, text := range []string{"日本", "\xff\xfe\x1b", "../../x", strings.Repeat("n", 600), strings.Repeat("n", 70_000), strings.Repeat("n", MaxGzipField)} {
+	longest := strings.Repeat("n", MaxGzipField)
+	for _, text := range []string{"日本", "\xff\xfe\x1b", "../../x", longest[:600], longest[:70_000], longest} {
 		h := Header{Name: text, Comment: text, ModTime: someTime}
 		got := unpack(pack(t, h, short))
 		if got.mustBe(t, "gzip", short); got.Header != h {
@@ -33,14 +33,17 @@ func TestBadHeaderIsRefusedBeforeAnyOutput(t *testing.T) {
 		{Header{Format: LZW}, ErrUnsupported},
 	} {
 		var out bytes.Buffer
-		if _, err := Write(t.Context(), &out, bytes.NewReader(short), c.h, compressor, testLevel); !errors.Is(err, c.want) || out.Len() > 0 {
+		_, err := Write(t.Context(), &out, bytes.NewReader(short), c.h, compressor, testLevel)
+		if !errors.Is(err, c.want) || out.Len() > 0 {
 			t.Errorf("case %d: %d bytes, %v", i, out.Len(), err)
 		}
 	}
 }
 
 func TestTimesOutOfRangeAreStoredAsNone(t *testing.T) {
-	for seconds, fits := range map[int64]bool{-1: false, 0: false, 1: true, 1 << 31: true, 1<<32 - 1: true, 1 << 32: false, 1<<32 + 5: false} {
+	for seconds, fits := range map[int64]bool{
+		-1: false, 0: false, 1: true, 1 << 31: true, 1<<32 - 1: true, 1 << 32: false, 1<<32 + 5: false,
+	} {
 		var want time.Time
 		when := time.Unix(seconds, 0)
 		if fits {
@@ -68,14 +71,16 @@ func TestFailedWriteNeverLooksComplete(t *testing.T) {
 	plain := corpus.Bytes(corpus.FASTQ, 1, 1100<<10)
 	for _, f := range writable {
 		var out bytes.Buffer
-		if _, err := Write(t.Context(), &out, failAfter(plain, errBroken), Header{Format: f}, compressor, testLevel); !errors.Is(err, errBroken) {
+		_, err := Write(t.Context(), &out, failAfter(plain, errBroken), Header{Format: f}, compressor, testLevel)
+		if !errors.Is(err, errBroken) {
 			t.Errorf("%v, failed read: %v", f, err)
 		}
 		if got := unpack(out.Bytes()); !errors.Is(got.err, ErrTruncated) {
 			t.Errorf("%v, reading what was left: %v", f, got.err)
 		}
 		for _, size := range []int{0, len(plain)} {
-			if _, err := Write(t.Context(), failingWriter(errBroken), io.LimitReader(bytes.NewReader(plain), int64(size)), Header{Format: f}, compressor, testLevel); !errors.Is(err, errBroken) {
+			_, err := Write(t.Context(), failingWriter(errBroken), bytes.NewReader(plain[:size]), Header{Format: f}, compressor, testLevel)
+			if !errors.Is(err, errBroken) {
 				t.Errorf("%v, failed write of %d bytes: %v", f, size, err)
 			}
 		}

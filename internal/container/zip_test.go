@@ -80,7 +80,8 @@ func TestZip64(t *testing.T) {
 		}
 		entry := archive.File[0]
 		at, err := entry.DataOffset()
-		if got := (pipeline.Summary{Plain: int64(entry.UncompressedSize64), Packed: int64(entry.CompressedSize64), Sum: entry.CRC32}); got != s || err != nil || at != int64(len(f.header)) {
+		got := pipeline.Summary{Plain: int64(entry.UncompressedSize64), Packed: int64(entry.CompressedSize64), Sum: entry.CRC32}
+		if got != s || err != nil || at != int64(len(f.header)) {
 			t.Errorf("archive/zip finds %+v at %d for %+v, %v", got, at, s, err)
 		}
 		r := NewReader(bytes.NewReader(file.trailer), 1)

@@ -28,7 +28,8 @@ func (c *code) assign(lengths []uint8) bool {
 	used, unclaimed := 0, 1
 	for length := 1; length <= rfc1951.MaxCodeLength; length++ {
 		count := next[length]
-		if unclaimed = 2*unclaimed - count; unclaimed < 0 {
+		unclaimed = 2*unclaimed - count
+		if unclaimed < 0 {
 			return false
 		}
 		next[length] = used

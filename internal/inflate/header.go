@@ -28,10 +28,11 @@ func (d *Decoder) readHeader(c *cursor) (Stop, error) {
 		d.tables = fixedTables()
 	case rfc1951.Dynamic:
 		var err error
-		// A fault in bits that have not arrived is no fault.
-		if bit, err = d.dynamic.read(c, bit); c.lacks(bit) {
-			return NeedInput, nil
-		} else if err != nil {
+		bit, err = d.dynamic.read(c, bit)
+		if c.lacks(bit) {
+			return NeedInput, nil // a fault in bits that have not arrived is no fault
+		}
+		if err != nil {
 			return Corrupt, err
 		}
 		d.tables = &d.dynamic
@@ -64,7 +65,7 @@ func (d *Decoder) readStoredHeader(c *cursor, bit int) (Stop, error) {
 // read builds the tables from a dynamic block's header. It returns the offset
 // after the last bit that it looked at, also with an error.
 func (t *tables) read(c *cursor, bit int) (int, error) {
-	counts := c.peek(bit)
+	counts := c.peek(bit) // of 5, 5 and 4 bits, each less the least that it can be
 	bit += 14
 	litLens, distances, precodes := 257+int(counts&31), 1+int(counts>>5&31), 4+int(counts>>10&15)
 	if litLens > rfc1951.LitLenSymbols || distances > rfc1951.DistanceSymbols {

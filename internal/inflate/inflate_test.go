@@ -47,7 +47,8 @@ func (r rig) decode(packed []byte, room, step int, atBack bool) (res result) {
 	for {
 		var used int
 		end, used, res.stop, res.err = d.Decode(out[:allowed], end, r.in.Place(packed[res.used:offered], atBack))
-		switch res.used += used; {
+		res.used += used
+		switch {
 		case res.stop == NeedInput && offered < len(packed):
 			offered = min(offered+step, len(packed))
 		case res.stop == NeedOutput && allowed < room:
@@ -72,7 +73,8 @@ func (r rig) check(t *testing.T, packed []byte, step int) result {
 	if again := r.decode(packed, rigSize, step, true); again != got {
 		t.Fatalf("in steps of %d: %v; at once %v", step, again, got)
 	}
-	for name, open := range map[string]func(io.Reader) io.ReadCloser{"compress/flate": stdflate.NewReader, "klauspost": flate.NewReader} {
+	libraries := map[string]func(io.Reader) io.ReadCloser{"compress/flate": stdflate.NewReader, "klauspost": flate.NewReader}
+	for name, open := range libraries {
 		// The libraries may look a little beyond the end, and are given something to see.
 		in := bytes.NewReader(packed)
 		if got.stop == End {
@@ -117,29 +119,35 @@ func TestEdgeCasesBuiltBitByBit(t *testing.T) {
 		"tiny blocks":        {tiny.stored(1, nil), strings.Repeat("a", 3000), nil},
 		"longest match at the greatest distance": {
 			tail(b().stored(0, window).fixed(1).match(258, 32768)), string(window) + string(window[:258]) + lead, nil},
-		"258 as the last symbol but one": {tail(b().fixed(1).literals("a").symbol(284).put(31, 5).put(0, 5)), many[:259] + lead, nil},
+		"258 as the last symbol but one": {
+			tail(b().fixed(1).literals("a").symbol(284).put(31, 5).put(0, 5)), many[:259] + lead, nil},
 		"48 bits in one match, again and again": {
-			b().stored(0, window).dynamic(1, deep, deepDistance).match(257, 32768).match(257, 32768).match(257, 32768).literals(many + "b").end(),
+			b().stored(0, window).dynamic(1, deep, deepDistance).match(257, 32768).match(257, 32768).match(257, 32768).
+				literals(many + "b").end(),
 			string(window) + string(window[:771]) + many + "b", nil},
-		"one distance code":        {b().dynamic(1, small, []uint8{1}).literals(many).match(3, 1).literals(many).end(), many + "aaa" + many, nil},
-		"no distance code":         {b().dynamic(1, small, []uint8{0}).literals(many).end(), many, nil},
-		"only an end":              {b().dynamic(1, sparse(257, map[int]uint8{256: 1}), []uint8{0}).end(), "", nil},
-		"the missing second code":  {b().dynamic(1, small, []uint8{1}).literals(many).symbol(257).put(1, 1).literals(many), many, errDistance},
-		"a match without codes":    {b().dynamic(1, small, []uint8{0}).literals(many).symbol(257).literals(many), many, errDistance},
-		"the missing second end":   {b().dynamic(1, sparse(257, map[int]uint8{256: 1}), []uint8{0}).put(1, 1), "", errLitLen},
-		"match before any output":  {tail(b().fixed(1).match(3, 1)), "", errTooFar},
-		"short match one too far":  {tail(b().fixed(1).literals(lead).match(3, len(lead)+1)), lead, errTooFar},
-		"long match one too far":   {tail(b().fixed(1).literals(lead).match(200, len(lead)+1)), lead, errTooFar},
-		"match to the very start":  {tail(b().fixed(1).literals(lead).match(4, len(lead))), lead + "lead" + lead, nil},
-		"symbol 286":               {tail(b().fixed(1).literals(lead).symbol(286)), lead, errLitLen},
-		"distance symbol 30":       {tail(b().fixed(1).literals(lead).symbol(257).put(0b01111, 5)), lead, errDistance},
-		"block type 3":             {b().put(7, 3), "", errBlockType},
-		"stored length mismatch":   {b().put(1, 8).put(5, 16).put(5, 16), "", errStoredLength},
-		"287 length symbols":       {b().precode(1, 287, 1, flatPrecode), "", errSymbolCount},
-		"31 distance symbols":      {b().precode(1, 257, 31, flatPrecode), "", errSymbolCount},
-		"incomplete precode":       {b().precode(1, 257, 1, sparse(19, map[int]uint8{0: 2, 1: 2})), "", errCode},
-		"repeat of nothing":        {b().precode(1, 257, 1, flatPrecode).word(flatPrecode, 16).put(0, 2), "", errRepeat},
-		"repeat beyond the end":    {b().precode(1, 257, 1, flatPrecode).word(flatPrecode, 18).put(127, 7).word(flatPrecode, 18).put(127, 7), "", errRepeat},
+		"one distance code": {
+			b().dynamic(1, small, []uint8{1}).literals(many).match(3, 1).literals(many).end(), many + "aaa" + many, nil},
+		"no distance code": {b().dynamic(1, small, []uint8{0}).literals(many).end(), many, nil},
+		"only an end":      {b().dynamic(1, sparse(257, map[int]uint8{256: 1}), []uint8{0}).end(), "", nil},
+		"the missing second code": {
+			b().dynamic(1, small, []uint8{1}).literals(many).symbol(257).put(1, 1).literals(many), many, errDistance},
+		"a match without codes": {
+			b().dynamic(1, small, []uint8{0}).literals(many).symbol(257).literals(many), many, errDistance},
+		"the missing second end":  {b().dynamic(1, sparse(257, map[int]uint8{256: 1}), []uint8{0}).put(1, 1), "", errLitLen},
+		"match before any output": {tail(b().fixed(1).match(3, 1)), "", errTooFar},
+		"short match one too far": {tail(b().fixed(1).literals(lead).match(3, len(lead)+1)), lead, errTooFar},
+		"long match one too far":  {tail(b().fixed(1).literals(lead).match(200, len(lead)+1)), lead, errTooFar},
+		"match to the very start": {tail(b().fixed(1).literals(lead).match(4, len(lead))), lead + "lead" + lead, nil},
+		"symbol 286":              {tail(b().fixed(1).literals(lead).symbol(286)), lead, errLitLen},
+		"distance symbol 30":      {tail(b().fixed(1).literals(lead).symbol(257).put(0b01111, 5)), lead, errDistance},
+		"block type 3":            {b().put(7, 3), "", errBlockType},
+		"stored length mismatch":  {b().put(1, 8).put(5, 16).put(5, 16), "", errStoredLength},
+		"287 length symbols":      {b().precode(1, 287, 1, flatPrecode), "", errSymbolCount},
+		"31 distance symbols":     {b().precode(1, 257, 31, flatPrecode), "", errSymbolCount},
+		"incomplete precode":      {b().precode(1, 257, 1, sparse(19, map[int]uint8{0: 2, 1: 2})), "", errCode},
+		"repeat of nothing":       {b().precode(1, 257, 1, flatPrecode).word(flatPrecode, 16).put(0, 2), "", errRepeat},
+		"repeat beyond the end": {
+			b().precode(1, 257, 1, flatPrecode).word(flatPrecode, 18).put(127, 7).word(flatPrecode, 18).put(127, 7), "", errRepeat},
 		"incomplete code":          {b().dynamic(1, sparse(257, map[int]uint8{0: 2, 256: 1}), []uint8{0}), "", errCode},
 		"over-subscribed code":     {b().dynamic(1, sparse(257, map[int]uint8{0: 1, 1: 1, 256: 1}), []uint8{0}), "", errCode},
 		"incomplete distances":     {b().dynamic(1, small, []uint8{2}), "", errCode},
@@ -179,7 +187,7 @@ func pack(tb testing.TB, plain []byte, level int) []byte {
 	if err == nil {
 		_, err = w.Write(plain)
 	}
-	if err = errors.Join(err, w.Close()); err != nil {
+	if err := errors.Join(err, w.Close()); err != nil {
 		tb.Fatal(err)
 	}
 	return packed.Bytes()

@@ -31,7 +31,8 @@ func decodeQuicklyGo(t *tables, out []byte, pos int, in []byte, bit int) (newPos
 		length, width := int(entry>>lengthShift), entry
 		if entry&generalFlag != 0 {
 			kind, value, n := t.litLenAt(bits)
-			if length, width = value, uint32(n); kind == kindLiteral {
+			length, width = value, uint32(n)
+			if kind == kindLiteral {
 				out[pos] = byte(value)
 				pos++
 				bits >>= width & 63
