@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"runtime"
 	"slices"
+	"strings"
 	"testing"
 )
 
@@ -20,7 +21,8 @@ func liveHeap() int {
 // heapAtLastFile compresses a new directory of empty files, and returns how much the heap
 // has grown when the last is reported. By then nothing is under way.
 func heapAtLastFile(t *testing.T, files int) (grown int) {
-	dir := t.TempDir()
+	dir := filepath.Join(t.TempDir(), strings.Repeat("d", 200)) // so that every path that is kept shows
+	must(t, os.Mkdir(dir, 0o700))
 	for i := range files {
 		must(t, os.WriteFile(filepath.Join(dir, fmt.Sprint(i)), nil, 0o600))
 	}
@@ -42,7 +44,7 @@ func heapAtLastFile(t *testing.T, files int) (grown int) {
 }
 
 func TestNothingIsKeptOfReportedFiles(t *testing.T) {
-	// The slack covers a backlog's worth of jobs, and is less than a job for each file.
+	// The slack covers a backlog's worth of jobs, and is less than two paths for each file.
 	const few, many, slack = backlogFiles, 12 * backlogFiles, 3 << 19
 	if small, large := heapAtLastFile(t, few), heapAtLastFile(t, many); large > small+slack {
 		t.Errorf("%d bytes are held after %d files, and %d after %d", small, few, large, many)

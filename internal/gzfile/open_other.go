@@ -5,5 +5,3 @@ package gzfile
 import "os"
 
 func openInput(name string, _ bool) (*os.File, error) { return os.Open(name) }
-
-func descriptorLimit() int { return 1 << 20 }

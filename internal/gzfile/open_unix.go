@@ -23,12 +23,3 @@ func openInput(name string, followLinks bool) (*os.File, error) {
 		}
 	}
 }
-
-// descriptorLimit returns how many files the process may have open.
-func descriptorLimit() int {
-	var limit syscall.Rlimit
-	if syscall.Getrlimit(syscall.RLIMIT_NOFILE, &limit) != nil {
-		return 0
-	}
-	return int(min(limit.Cur, 1<<20))
-}

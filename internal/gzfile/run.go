@@ -10,6 +10,7 @@ import (
 
 	"golang.org/x/sync/semaphore"
 
+	"github.com/headstart/headstart/internal/fdlimit"
 	"github.com/headstart/headstart/internal/pipeline"
 	"github.com/headstart/headstart/internal/procs"
 	"github.com/headstart/headstart/internal/replace"
@@ -93,7 +94,7 @@ func Run(ctx context.Context, operands iter.Seq[string], options Options, env En
 func newRun(options Options, env Env) *run {
 	options.Codec.Threads = cmp.Or(options.Codec.Threads, procs.Cores())
 	// A job holds two descriptors at most, and the prefetcher takes a quarter.
-	window := min(max((descriptorLimit()-reservedDescriptors)/4, 1), backlogFiles)
+	window := min(max((fdlimit.Get()-reservedDescriptors)/4, 1), backlogFiles)
 	r := &run{
 		Options:    options,
 		env:        env,
