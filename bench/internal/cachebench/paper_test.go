@@ -232,9 +232,13 @@ func TestExperimentsStopWhenCancelled(t *testing.T) {
 	cancel()
 	_, compare := Compare(ctx, loop(1, 1, 1), CompareOptions{}, new(trial.Meter))
 	_, build := Build(ctx, BuildOptions{Disk: slowDisk, Trace: loop(1, 1, 1)}, new(trial.Meter))
-	_, web := Web(ctx, WebOptions{Disk: slowDisk, CacheSize: DefaultWebCache}, new(trial.Meter))
 	_, metadata := Metadata(ctx, 1)
-	for i, err := range []error{compare, build, web, metadata} {
+	errs := []error{compare, build, metadata}
+	if !testing.Short() { // the site takes long to generate
+		_, web := Web(ctx, WebOptions{Disk: slowDisk, CacheSize: DefaultWebCache}, new(trial.Meter))
+		errs = append(errs, web)
+	}
+	for i, err := range errs {
 		if !errors.Is(err, context.Canceled) {
 			t.Errorf("experiment %d: %v", i, err)
 		}

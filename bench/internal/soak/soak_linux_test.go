@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -76,6 +77,20 @@ func TestRowsGiveTimePerUnitAndEachMemory(t *testing.T) {
 		if r.CompressMemory == 0 || r.DecompressMemory == 0 || r.Error != "" {
 			t.Errorf("row %+v", r)
 		}
+	}
+}
+
+func TestOurCommandsPass(t *testing.T) {
+	if testing.Short() {
+		t.Skip("builds pcat and pgzip")
+	}
+	bin := t.TempDir()
+	if out, err := exec.Command("go", "build", "-o", bin, "../../../cmd/pcat", "../../../cmd/pgzip").CombinedOutput(); err != nil {
+		t.Fatalf("%v: %s", err, out)
+	}
+	t.Setenv("PATH", bin)
+	if rows, err := run(t.Context(), t, Config{Size: 6 << 20, Files: 60}); err != nil || len(rows) != 6 {
+		t.Errorf("rows %+v, error %v", rows, err)
 	}
 }
 

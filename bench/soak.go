@@ -1,0 +1,39 @@
+package bench
+
+import (
+	"context"
+
+	"github.com/headstart/headstart/bench/internal/report"
+	"github.com/headstart/headstart/bench/internal/soak"
+	"github.com/headstart/headstart/bench/internal/trial"
+	"github.com/headstart/headstart/internal/cmdline"
+	"github.com/headstart/headstart/internal/manual"
+	"github.com/headstart/headstart/internal/subcommand"
+)
+
+func init() { program.Subcommands = append(program.Subcommands, soakCommand) }
+
+var soakCommand = subcommand.Command{
+	Page: manual.Page{
+		Name:    "soak",
+		Summary: "send much data through pcat and pgzip and back, and compare it",
+		Description: `Send a stream through pcat | pgzip | pgzip -d, and a tree of small files through
+pgzip -r and back, each at a tenth, a third and all of its size. Show how time
+and memory grow, and fail if anything comes back changed.`,
+		Examples: []manual.Example{{Command: "pbench soak --size 1GB --files 10000", Does: "a tenth of the usual soak"}},
+	},
+	Define: reporting(soakExperiment),
+}
+
+func soakExperiment(set *cmdline.FlagSet) experiment {
+	c := soak.Config{Files: 100_000}
+	set.Heading("Generated data")
+	cmdline.Var(set, &c.Size, "size", "a stream of `SIZE` bytes; 0 for none (default 10GB)", anySize)
+	c.Size = 10e9 // only now, or help would give it in binary units
+	cmdline.Var(set, &c.Files, "files", "a tree of `N` files; 0 for none", count)
+	seedFlag(set, &c.Seed)
+	set.String(&c.Dir, "dir", "", "work in `DIR` (default: a temporary one)")
+	return func(ctx context.Context, _ []string, meter *trial.Meter) (*report.Report, error) {
+		return soak.Run(ctx, c, meter)
+	}
+}
