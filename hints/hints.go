@@ -1,10 +1,12 @@
 // Package hints tells the kernel how a file will be used, and asks it what is
 // in the page cache.
 //
-// A hint never changes a file's contents or offset, so a caller may ignore
-// every error: a refused hint costs only speed. Where the system has nothing
-// to offer, a function does nothing and its error matches
-// [errors.ErrUnsupported].
+// A hint never changes a file's contents or offset, and a nil error does not
+// promise that the kernel acts on it. A refused hint costs only speed, so a
+// caller may ignore every error but that of [WriteBack]. Errors are of type
+// [*fs.PathError]. Where the system has nothing to offer, a function does
+// nothing, and its error matches [errors.ErrUnsupported] or its answer is
+// unknown:
 //
 //	                Linux  FreeBSD  macOS  others
 //	Sequential      yes    yes      yes    -
@@ -16,16 +18,22 @@
 //	Absent          yes    yes      -      -
 //	GrowPipe        yes    -        -      -
 //
-// A range is n bytes from offset off; n == 0 means up to the end of the file.
-// All functions are safe for concurrent use.
+// A range is n bytes from offset off, and n == 0 means up to the end of the
+// file. It may reach beyond the end. If off or n is negative, the error matches
+// [fs.ErrInvalid].
+//
+// All functions are safe for concurrent use, also with reading, writing and
+// closing the file. None of them retains it.
 package hints
 
 import (
 	"io/fs"
+	"math"
 	"syscall"
 )
 
-// A File is an [*os.File], or a type that embeds one.
+// A File is an open file of the operating system: an [*os.File], or a type that
+// embeds one.
 type File interface {
 	syscall.Conn
 	Name() string
@@ -33,27 +41,35 @@ type File interface {
 }
 
 // Sequential says that f will be read in order, which widens the kernel's own
-// read-ahead.
+// read-ahead until f is closed.
 func Sequential(f File) error {
 	return control(f, "advise sequential", sequential)
 }
 
-// willNeedPiece is the smallest common read-ahead window. Linux silently cuts
-// a longer request down to the window.
-const willNeedPiece = 128 << 10
+const (
+	// willNeedPiece is the smallest common read-ahead window. Linux silently cuts
+	// a longer request down to the window.
+	willNeedPiece = 128 << 10
+	// longRange is so many pieces that it pays to ask first where the file ends.
+	longRange = 128 * willNeedPiece
+)
 
-// WillNeed starts reading a range into the page cache. It does not wait for
-// the data, but may block while the device's queue is full.
+// WillNeed starts reading a range into the page cache. It does not wait for the
+// data, but may block while the device's queue is full. A range beyond the free
+// memory pushes its own start out again.
+//
+// Only a regular file has a known end, so for a device n must be a true length.
 func WillNeed(f File, off, n int64) error {
-	if n == 0 {
-		var err error
-		if n, err = lengthInFile(f, off, n); err != nil {
+	if n == 0 || n > longRange {
+		if inFile, err := lengthInFile(f, off, n); err == nil {
+			n = inFile
+		} else if n == 0 {
 			return err
 		}
 	}
-	return control(f, "advise will-need", func(fd uintptr) error {
-		for done := int64(0); done < n; done += willNeedPiece {
-			if err := willNeed(fd, off+done, min(willNeedPiece, n-done)); err != nil {
+	return controlRange(f, "advise will-need", off, n, func(fd uintptr, off, n int64) error {
+		for ; n > 0; off, n = off+willNeedPiece, n-willNeedPiece {
+			if err := willNeed(fd, off, min(n, willNeedPiece)); err != nil {
 				return err
 			}
 		}
@@ -61,38 +77,50 @@ func WillNeed(f File, off, n int64) error {
 	})
 }
 
-// DontNeed drops a range from the page cache. Dirty pages stay, so call
-// [WriteBack] first on a file that was written. Linux caches files in units of
-// up to 2 MiB and keeps any unit that the range covers only in part: align
-// ranges to 2 MiB.
+// DontNeed drops a range from the page cache, which all processes share. Pages
+// that are dirty, mapped or still being read may stay, so call [WriteBack] first
+// on a file that was written. Linux caches files in units of up to 2 MiB, and
+// keeps any unit that the range covers only in part: align ranges to 2 MiB.
 func DontNeed(f File, off, n int64) error {
-	return control(f, "advise don't-need", func(fd uintptr) error { return dontNeed(fd, off, n) })
+	return controlRange(f, "advise don't-need", off, n, dontNeed)
 }
 
-// StartWriteBack starts writing a range's dirty pages to storage without
-// waiting, so that a later sync has little left to do.
+// StartWriteBack starts writing a range's dirty pages to storage, so that a
+// later [WriteBack] or [os.File.Sync] has little left to do. It does not wait for
+// the writes, but may block while the device's queue is full.
 func StartWriteBack(f File, off, n int64) error {
-	return control(f, "start write-back", func(fd uintptr) error { return startWriteBack(fd, off, n) })
+	return controlRange(f, "start write-back", off, n, startWriteBack)
 }
 
 // WriteBack writes a range's dirty pages to storage and waits until they are
-// clean. It does not make them durable; only [os.File.Sync] does.
+// clean. FreeBSD and macOS write the whole file. It does not make the data
+// durable; only [os.File.Sync] does.
 //
-// Its error is the one that must not be ignored, unless it matches
-// [errors.ErrUnsupported]: the kernel reports a failed write once, so a later
-// Sync or Close may succeed although data was lost.
+// Its error must not be ignored, unless it matches [errors.ErrUnsupported]: the
+// kernel reports a failed write once, so a later Sync or Close may succeed
+// although data was lost.
 func WriteBack(f File, off, n int64) error {
-	return control(f, "write back", func(fd uintptr) error { return writeBack(fd, off, n) })
+	return controlRange(f, "write back", off, n, writeBack)
 }
 
 // GrowPipe raises the capacity of the pipe f to size bytes, or as near as the
-// system allows, and returns the capacity. It never shrinks a pipe.
+// system allows, and returns the capacity. Either end of the pipe will do. It
+// never shrinks a pipe, so a size of 0 only asks. It fails if f is no pipe.
 func GrowPipe(f File, size int) (capacity int, err error) {
 	err = control(f, "grow pipe", func(fd uintptr) (err error) {
 		capacity, err = growPipe(fd, size)
 		return err
 	})
 	return capacity, err
+}
+
+// controlRange is control for a call that takes a range.
+func controlRange(f File, op string, off, n int64, call func(fd uintptr, off, n int64) error) error {
+	if off < 0 || n < 0 {
+		return &fs.PathError{Op: op, Path: f.Name(), Err: fs.ErrInvalid}
+	}
+	n = min(n, math.MaxInt64-off) // or the range's end would overflow
+	return control(f, op, func(fd uintptr) error { return call(fd, off, n) })
 }
 
 // control lends f's descriptor to call, keeping it open meanwhile.

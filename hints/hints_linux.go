@@ -15,6 +15,7 @@ func growPipe(fd uintptr, size int) (int, error) {
 	if err != nil {
 		return 0, err
 	}
+	size = min(size, 1<<30) // the kernel looks only at the low 32 bits
 	// The ceiling depends on privilege and on the user's other pipes.
 	for ; size > capacity; size /= 2 {
 		if granted, err := unix.FcntlInt(fd, unix.F_SETPIPE_SZ, size); err == nil {

@@ -2,7 +2,10 @@ package hints_test
 
 import (
 	"bytes"
+	"errors"
 	"io"
+	"io/fs"
+	"math"
 	"os"
 	"runtime"
 	"slices"
@@ -47,6 +50,23 @@ func TestPagesArriveAndLeave(t *testing.T) {
 	}
 }
 
+func TestRangesAtAndBeyondTheEnd(t *testing.T) {
+	f := testenv.ColdFile(t, make([]byte, 100))
+	// An empty Range would mean "to the end" to the function that it is passed on to.
+	if got, known := hints.Absent(f, 100, 0); len(got) != 0 || !known {
+		t.Errorf("Absent at the end = %v, %v", got, known)
+	}
+	must(t, hints.WriteBack(f, 50, math.MaxInt64))
+	if err := hints.WillNeed(f, 0, -1); !errors.Is(err, fs.ErrInvalid) {
+		t.Errorf("WillNeed of a negative length: %v", err)
+	}
+	must(t, hints.WillNeed(f, 0, math.MaxInt64))
+	testenv.Eventually(t, "the file arrives", func() bool {
+		cached, _ := hints.Resident(f, 0, math.MaxInt64)
+		return cached == 100
+	})
+}
+
 func TestWrittenPagesLeaveAfterWriteBack(t *testing.T) {
 	f := testenv.ColdFile(t, []byte("x"))
 	data := bytes.Repeat([]byte("dirty..."), mib/2)
@@ -82,7 +102,7 @@ func TestResidencyOfAnotherUsersFileIsUnknown(t *testing.T) {
 func TestPipeGrowsAndRefusedHintsAreHarmless(t *testing.T) {
 	r, w, err := os.Pipe()
 	must(t, err)
-	for _, size := range []int{256 << 10, 4096} {
+	for _, size := range []int{256 << 10, 4096, math.MaxInt/2 + 1} {
 		if capacity, err := hints.GrowPipe(w, size); err != nil || capacity < 256<<10 {
 			t.Fatalf("GrowPipe(%d) = %d, %v", size, capacity, err)
 		}

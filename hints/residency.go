@@ -8,9 +8,12 @@ type Range struct {
 }
 
 // Resident returns how many bytes of a range are in the page cache, without
-// reading any. The answer is unknown unless f is a regular file that is open
-// for reading, and on Linux also when the caller neither owns it nor may
-// write it.
+// reading any. Bytes beyond the end of the file do not count. The answer may be
+// out of date as soon as it is given.
+//
+// If the answer is unknown, Resident returns 0 and false. That is so unless the
+// range is valid and f is a regular file that is open for reading, and on Linux
+// also when the caller neither owns the file nor may write it.
 func Resident(f File, off, n int64) (bytes int64, known bool) {
 	known = walkPages(f, off, n, func(page Range, cached bool) {
 		if cached {
@@ -24,7 +27,8 @@ func Resident(f File, off, n int64) (bytes int64, known bool) {
 }
 
 // Absent returns, in order, the parts of a range that lie within the file and
-// are not in the page cache. The answer is unknown when that of [Resident] is.
+// are not in the page cache. None is empty, and no two touch. When the answer
+// of [Resident] is unknown, Absent returns nil and false.
 func Absent(f File, off, n int64) (ranges []Range, known bool) {
 	known = walkPages(f, off, n, func(page Range, cached bool) {
 		switch last := len(ranges) - 1; {
@@ -51,7 +55,7 @@ func walkPages(f File, off, n int64, visit func(page Range, cached bool)) bool {
 	}
 	pageSize, end := int64(os.Getpagesize()), off+n
 	return control(f, "ask residency", func(fd uintptr) error {
-		if err := checkResidencyVisible(fd); err != nil {
+		if err := checkResidencyVisible(fd); err != nil || n == 0 {
 			return err
 		}
 		states := make([]byte, min(pagesPerQuery, n/pageSize+2))
