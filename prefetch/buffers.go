@@ -17,8 +17,9 @@ type block struct {
 }
 
 // blockPools holds blocks by the power of two of their capacity, up to maxRead.
-var blockPools [21]sync.Pool
+var blockPools [maxReadBits + 1]sync.Pool
 
+// newBlock returns an empty block for n bytes from off, with 0 < n <= maxRead.
 func newBlock(off, n int64) *block {
 	class := bits.Len64(uint64(n - 1))
 	b, ok := blockPools[class].Get().(*block)

@@ -8,6 +8,15 @@ import (
 	"github.com/headstart/headstart/internal/strictio"
 )
 
+// This file is the consumer's side of a Reader. Each read is a peek, which finds bytes
+// at the position, and an advance, which moves the position and lets the prefetcher go on.
+//
+// Only ModeBuffer leaves blocks. Wherever none holds the position, the consumer reads
+// the source itself, so the tuner may change the mode at any byte:
+//
+//	pos                   blocks[0]  blocks[1]  throttle.next
+//	 |  advised earlier  |   done   | in flight |
+
 // peek returns bytes from the consumer's position, or an error, and never both.
 // They are either read into p, or lent from a block until the next call.
 func (r *Reader) peek(p []byte) (data []byte, lent bool, err error) {
@@ -22,7 +31,7 @@ func (r *Reader) peek(p []byte) (data []byte, lent bool, err error) {
 			return nil, false, err
 		}
 		if len(r.blocks) == 0 || r.blocks[0].off > r.pos {
-			if r.allowance.mode == ModeBuffer && r.src.kind <= randomAccess {
+			if r.allowance.mode == ModeBuffer && !r.src.kind.cached() {
 				r.fetchForConsumer()
 			} else if n := r.readDirectly(p); n > 0 {
 				return p[:n], false, nil
@@ -38,7 +47,8 @@ func (r *Reader) peek(p []byte) (data []byte, lent bool, err error) {
 			r.blocks = r.blocks[1:]
 			b.free()
 		case r.src.file != nil || r.pos > b.off+int64(b.filled):
-			// The end may have moved since, or a Seek has jumped the fault. Ask again.
+			// A file's end may have moved since, or a Seek has jumped the fault. Ask again,
+			// and in a file by a direct read, whose answer is final.
 			r.restartAt(r.pos)
 			r.halted = r.src.file != nil
 		default:
@@ -48,8 +58,10 @@ func (r *Reader) peek(p []byte) (data []byte, lent bool, err error) {
 }
 
 // fetchForConsumer makes sure that a block for the consumer's position will come.
+// Waiting for a worker, unlike a direct read, can be interrupted.
 func (r *Reader) fetchForConsumer() {
-	switch r.pump(); {
+	r.pump()
+	switch {
 	case len(r.blocks) > 0:
 	case r.workers > 0: // busy with abandoned blocks
 		r.changed.Wait()
@@ -60,14 +72,14 @@ func (r *Reader) fetchForConsumer() {
 
 // readDirectly reads on the consumer's goroutine, releasing the mutex meanwhile.
 func (r *Reader) readDirectly(p []byte) (n int) {
-	pos, readerAt := r.pos, r.readerAt
+	pos, srcOffset := r.pos, r.srcOffset
 	if len(r.blocks) > 0 {
 		p = p[:min(int64(len(p)), r.blocks[0].off-pos)]
 	}
 	if r.allowance.mode != ModeOff || r.opts.Mode == ModeAuto {
 		p = p[:min(len(p), maxRead)] // the throttle and the tuner learn of progress only between reads
 	}
-	r.reading = true
+	r.inSource = true
 	r.mu.Unlock()
 
 	// Files are read at their own offset: one system call returns what there is,
@@ -76,17 +88,20 @@ func (r *Reader) readDirectly(p []byte) (n int) {
 	if r.src.reader == nil {
 		n, err = readAt(r.src.at, p, pos)
 	} else {
-		if readerAt != pos {
+		if srcOffset != pos {
 			_, err = r.src.seeker.Seek(pos, io.SeekStart)
 		}
 		if err == nil {
 			n, err = strictio.Read(r.src.reader, p)
-			readerAt = pos + int64(n)
+			srcOffset = pos + int64(n)
 		}
 	}
 
 	r.mu.Lock()
-	r.reading, r.readerAt, r.halted = false, readerAt, r.halted && len(r.blocks) > 0
+	r.inSource, r.srcOffset = false, srcOffset
+	if len(r.blocks) == 0 {
+		r.halted = false // no block holds the fault any more, and it may have passed
+	}
 	if n > 0 && err != nil { // to be met after these bytes
 		r.restartAt(pos)
 		r.blocks, r.halted = []*block{{off: pos + int64(n), done: true, err: err}}, true
@@ -123,18 +138,22 @@ func (r *Reader) advance(n int, began time.Time, waited time.Duration) {
 	r.lastRead = now
 	r.pos += s.bytes
 	r.throttle.follow(r.pos)
-	for _, stats := range [...]*Stats{&r.stats, &r.group.stats} {
-		stats.Bytes += s.bytes
-		stats.Waited += waited
+	r.stats.add(s)
+	r.total.add(s)
+	if n > 0 && r.src.outgrown(r.pos) {
+		r.src.size = unknownSize
 	}
-	if r.pos > r.src.size && r.pos-r.src.start > smallFile || r.pos > r.src.size && r.src.file == nil {
-		r.src.size = unknownSize // the hint was wrong
-	}
-	if r.src.size > mib && r.tuner(r.src.kind).observe(s, r.allowance.window(), r.ahead()) {
+	if r.src.size > leastTuned && r.tuner(r.src.kind).observe(s, r.allowance.window(), r.ahead()) {
 		r.noteSettings()
 	}
 	r.pump()
 	pos := r.pos
 	r.mu.Unlock()
 	r.dropper.dropBefore(pos)
+}
+
+func (r *Reader) noteSettings() {
+	s := r.tuned(r.src.kind)
+	r.stats.setSettings(s)
+	r.total.setSettings(s)
 }

@@ -1,6 +1,12 @@
 // Package prefetch reads ahead of a consumer, so that computing and waiting for
-// storage overlap. It works on one file, any [io.ReaderAt], any [io.Reader], or a
-// [List] of files in order.
+// storage overlap.
+//
+// [Open] reads a named file, [NewReader] any [io.Reader] and [NewReaderAt] any
+// [io.ReaderAt]. Each returns a [Reader], which gives the bytes of its source
+// in order. A [List] does so for many files, and reads the next ones while the
+// current one is consumed. The zero [Options] suit most uses.
+//
+// # How far it reads ahead
 //
 // The prefetcher and the consumer each have a position. The prefetcher reads
 // [Options.SSDistance] bytes, waits for as long as it is more than
@@ -17,5 +23,14 @@
 //
 // Whatever Options leaves at zero is found by measuring. A file is read plainly
 // at first. When the consumer has to wait, a wider setting is tried, and kept
-// only if throughput rose.
+// only if throughput rose. Which settings that leads to is not promised: it
+// differs between runs, and may change between versions.
+//
+// # What a source must allow
+//
+// The source is called from other goroutines than the consumer's. If it is read
+// at offsets, its ReadAt must allow parallel calls, as [io.ReaderAt] demands,
+// also beside its other methods. It may be asked for bytes twice, for bytes that
+// are never consumed, and for bytes beyond its end. A read that is in flight at
+// [Reader.Close] may go on after Close has returned.
 package prefetch

@@ -16,14 +16,14 @@ import (
 type group struct {
 	ctx       context.Context
 	opts      Options
-	available func() int64
+	available func() int64 // memory, which is looked up only if needed
 
 	mu      sync.Mutex
 	changed sync.Cond // broadcast when a read, an open or the context ends
 	tuners  [kinds]*tuner
 	active  []*Reader // in their turn, oldest first
 	waiting []*Reader // opened before their turn, in order and without gaps
-	stats   Stats
+	total   Stats
 	onWait  func(sample) // told of the first read of each file
 }
 
@@ -31,7 +31,7 @@ func newGroup(ctx context.Context, opts Options) (*group, error) {
 	if err := cmp.Or(opts.check(), ctx.Err()); err != nil {
 		return nil, err
 	}
-	g := &group{ctx: ctx, opts: opts, stats: Stats{Mode: ModeOff}}
+	g := &group{ctx: ctx, opts: opts, total: Stats{Mode: ModeOff}}
 	g.available = sync.OnceValue(func() int64 {
 		if opts.AvailableMemory > 0 {
 			return opts.AvailableMemory
@@ -42,7 +42,7 @@ func newGroup(ctx context.Context, opts Options) (*group, error) {
 	return g, nil
 }
 
-// wake is for the context's end.
+// wake makes whoever waits look again, for what happens outside the mutex.
 func (g *group) wake() {
 	g.mu.Lock()
 	defer g.mu.Unlock()
@@ -101,10 +101,9 @@ func (g *group) pump() {
 		r.startWorkers()
 		ahead += r.ahead()
 		workers += r.workers
-		// Nobody will ask for the rest of a file that is read plainly; it is simply in the way.
-		if allAsked = r.throttle.next >= r.src.size; r.allowance.mode == ModeOff && r.src.size-r.pos <= smallFile {
-			allAsked = true
-		}
+		// Nobody asks ahead for a file that is read plainly, so its last read must do.
+		nearlyRead := r.allowance.mode == ModeOff && r.src.size-r.pos <= smallFile
+		allAsked = r.throttle.next >= r.src.size || nearlyRead
 	}
 	for _, r := range g.waiting {
 		r.allowance = allowance{plainRung, ahead}
@@ -117,9 +116,5 @@ func (g *group) pump() {
 		workers += r.workers
 		allAsked = allAsked && r.throttle.next >= r.src.size
 	}
-	g.stats.MaxAhead = max(g.stats.MaxAhead, ahead)
-}
-
-func (s *Stats) setSettings(to settings) {
-	s.Mode, s.Limit, s.SSDistance, s.Depth = to.mode, to.limit, to.step, to.depth
+	g.total.MaxAhead = max(g.total.MaxAhead, ahead)
 }

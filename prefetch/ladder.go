@@ -123,7 +123,8 @@ func (o Options) settle(rung settings, k kind, available func() int64) settings 
 	} else if rung.limit > mib || o.AvailableMemory > 0 { // any machine has a megabyte to spare
 		rung.limit = min(rung.limit, available()/memoryShare)
 	}
-	rung.step = min(cmp.Or(o.SSDistance, min(rung.step, max(rung.limit/2/leastStep, 1)*leastStep)), greatest)
+	halfLimit := max(rung.limit/2/leastStep, 1) * leastStep // in whole pages
+	rung.step = min(cmp.Or(o.SSDistance, min(rung.step, halfLimit)), greatest)
 	if k != stream {
 		rung.depth = cmp.Or(o.Depth, rung.depth)
 	}

@@ -12,16 +12,23 @@ import (
 	"time"
 )
 
-// A Source is one file of a [List]. Its methods may be called before its turn, on
-// any goroutine but not concurrently, and Open may be called more than once.
+// A Source is one file of a [List]. Its methods may be called before its turn,
+// and on any goroutine. Those of one Source are not called concurrently, but
+// those of different Sources are.
 type Source interface {
-	// Stat says whether the file may be opened before its turn, which only a regular
-	// file is. Nor is any file opened early behind one that is neither regular nor a
-	// directory, since reading a pipe or a terminal may take any time. If Stat fails,
-	// the file is opened in its turn, and the error is Open's to tell.
+	// Stat says whether the file may be opened before its turn, which only a
+	// regular file is. Nor is any file opened early behind one that is neither
+	// regular nor a directory, since reading a pipe or a terminal may take any
+	// time. If Stat fails, the file is opened in its turn, and the error is
+	// Open's to tell.
 	Stat() (fs.FileInfo, error)
 
-	// Open opens the file, which is then read as by [NewReader] and closed with its Reader.
+	// Open opens the file, which is then read as by [NewReader]. To be read before
+	// its turn, it must be an [io.ReaderAt] and an [io.Seeker]. It is closed with
+	// its Reader, perhaps while a read is in flight.
+	//
+	// Open is called again if it fails before the file's turn, or if the List had
+	// to close the file for lack of descriptors.
 	Open() (fs.File, error)
 }
 
@@ -41,11 +48,17 @@ func (p Path) Open() (fs.File, error) {
 }
 
 // A List reads files in order. Once opening them proves slow, it opens and reads
-// the next ones while the current one is consumed. To the throttle they are one long
-// stream, so that all share one limit. It holds at most a quarter of the descriptors
-// that the process may have.
+// the next ones while the current one is consumed. It does so from the start if
+// [Options] set a limit, or a mode that reads ahead. The files count as one long
+// stream, and so share one limit. Those opened early take at most a quarter of
+// the descriptors that the process may have.
 //
-// Next is for one goroutine at a time; Close and Stats may be called from any.
+// What was read early is read again if the file's size or modification time has
+// changed by its turn. But a file that was opened early stays the one that is
+// read, even if its name has since been removed or given to another.
+//
+// Next is for one goroutine at a time. Close and Stats may be called from any,
+// and each Reader may be used on a goroutine of its own.
 type List[S Source] struct {
 	*group
 	unhook func() bool
@@ -58,22 +71,29 @@ type List[S Source] struct {
 	blocked  bool // the file in its turn keeps later ones shut
 	reach    int  // how many files may be opened before their turn
 	maxReach int
-	calm     int
+	calm     int // short waits in a row
 	joined   int // entries[:joined] are in group.waiting, or have nothing to read
 }
 
+// An entry is a source on its way to being handed out.
 type entry[S Source] struct {
 	source  S
 	busy    bool // a goroutine is in Stat or Open
 	known   bool // Stat has answered
 	early   bool // it may be opened before its turn
-	barrier bool
+	barrier bool // nothing behind it may be
 	reader  *Reader
 	err     error // from Open in its turn
 }
 
-// NewList returns a List of the sources. It ranges over them on a goroutine of its own,
-// some hundreds ahead, and stops at the first one after Close.
+// NewList returns a List of the sources, which must be closed. The context
+// governs the List and all its Readers.
+//
+// The List ranges over sources once, on a goroutine of its own and a bounded
+// number ahead, so the sequence may be slow or endless. After Close, or the end
+// of the context, it stops at the next source that is yielded.
+//
+// NewList fails only if opts are invalid or the context has ended.
 func NewList[S Source](ctx context.Context, sources iter.Seq[S], opts Options) (*List[S], error) {
 	g, err := newGroup(ctx, opts)
 	if err != nil {
@@ -129,10 +149,20 @@ func (l *List[S]) add(source S) (more bool) {
 	return l.stopped() == nil
 }
 
-// Next returns the next source and a Reader for it, which the caller must close, though
-// not before it calls Next again. If the source cannot be opened, Next returns it with
-// the error, and the list goes on. The list ends with io.EOF, with the context's error, or
-// after Close with [fs.ErrClosed].
+// Next returns the next source and a Reader for it. The caller must close the
+// Reader, before or after it calls Next again.
+//
+// If the source cannot be opened, Next returns it with the error of its Open, and
+// the next call goes on to the next source. An [io.EOF] from Open becomes
+// [io.ErrUnexpectedEOF].
+//
+// The list ends with io.EOF, with the context's error, or after Close with
+// [fs.ErrClosed]. Next then returns the zero S, and fails on every later call. So
+// a loop that skips bad files must also look at the context.
+//
+// Close and the end of the context interrupt a waiting Next, unless it is itself
+// in a source's Stat, or in the Open of one that Stat did not show to be a pipe,
+// a device or the like.
 func (l *List[S]) Next() (source S, r *Reader, err error) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
@@ -152,7 +182,7 @@ func (l *List[S]) Next() (source S, r *Reader, err error) {
 		l.room.Signal()
 	}
 	waited := time.Since(began)
-	l.stats.Waited += waited
+	l.total.Waited += waited
 	if !e.barrier {
 		l.noteWait(waited)
 	}
@@ -195,7 +225,7 @@ func (l *List[S]) openInTurn(e *entry[S]) error {
 	return l.stopped()
 }
 
-// handOver starts r's turn.
+// handOver starts r's turn, without any bytes that have gone stale while it waited.
 func (l *List[S]) handOver(r *Reader) {
 	if len(l.waiting) > 0 && l.waiting[0] == r {
 		l.waiting = l.waiting[1:]
@@ -212,16 +242,18 @@ func (l *List[S]) handOver(r *Reader) {
 	}
 }
 
-// Stats sums up all the files so far, with the settings of the latest.
+// Stats sums up all the files so far, with the settings of the latest. It also
+// works after Close.
 func (l *List[S]) Stats() Stats {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	return l.stats
+	return l.total
 }
 
-// Close closes the files that were opened before their turn. Readers that Next has
-// returned stay usable. It does not wait for an Open in progress, whose file is closed
-// when it arrives.
+// Close ends the list, closes the files that were opened before their turn, and
+// returns the first error of that. Readers that Next has returned stay usable.
+// Close does not wait for an Open in progress, whose file is closed when it
+// arrives. Closing again does nothing, and returns nil.
 func (l *List[S]) Close() error {
 	l.unhook()
 	l.mu.Lock()

@@ -233,3 +233,61 @@ func TestAFileRewrittenBeforeItsTurnIsNotServedStale(t *testing.T) {
 		})
 	}
 }
+
+type hungUp struct{ shelfFile }
+
+func (hungUp) Open() (fs.File, error) { return nil, io.EOF }
+
+func TestEOFFromOpenIsNotTheEndOfTheList(t *testing.T) {
+	files := new(shelf).files(2, 10)
+	sources := []prefetch.Source{hungUp{files[0]}, files[1]}
+	list, err := prefetch.NewList(t.Context(), slices.Values(sources), prefetch.Options{})
+	must(t, err)
+	if _, _, err := list.Next(); !errors.Is(err, io.ErrUnexpectedEOF) {
+		t.Errorf("Next: %v", err)
+	}
+	_, r, err := list.Next()
+	must(t, err)
+	must(t, errors.Join(r.Close(), list.Close()))
+}
+
+func TestAListsReadersWorkSideBySideAndOutliveIt(t *testing.T) {
+	data := randomBytes(200_000)
+	rapid.Check(t, func(rt *rapid.T) {
+		opts, closeAfter := drawOptions(rt), rapid.IntRange(0, 100).Draw(rt, "milliseconds")
+		synctest.Test(t, func(t *testing.T) {
+			s := &shelf{roundTrip: 10 * time.Millisecond}
+			files := s.files(20, 0)
+			for i := range files {
+				files[i].data = data[i : i+i*i*400]
+			}
+			list, err := prefetch.NewList(t.Context(), slices.Values(files), opts)
+			must(t, err)
+			var running sync.WaitGroup
+			running.Go(func() {
+				time.Sleep(time.Duration(closeAfter) * time.Millisecond)
+				_ = list.Close() // closing a shelfFile cannot fail
+			})
+			for {
+				file, r, err := list.Next()
+				if err == io.EOF || errors.Is(err, fs.ErrClosed) {
+					break
+				}
+				must(t, err)
+				running.Go(func() {
+					got, err := io.ReadAll(r)
+					if err = errors.Join(err, r.Close()); err != nil || !bytes.Equal(got, file.data) {
+						t.Errorf("%+v: file %d gave %d bytes, %v", opts, file.id, len(got), err)
+					}
+				})
+			}
+			running.Wait()
+			time.Sleep(time.Second) // for the opens in progress
+			s.mu.Lock()
+			defer s.mu.Unlock()
+			if s.open != 0 {
+				t.Errorf("%+v: %d files are left open", opts, s.open)
+			}
+		})
+	})
+}

@@ -2,6 +2,7 @@ package prefetch
 
 import (
 	"cmp"
+	"io"
 	"slices"
 	"time"
 
@@ -10,6 +11,15 @@ import (
 
 // This file opens a List's files before their turn. Its methods are called with the
 // group's mutex held, and release it around I/O.
+//
+// Each of the first reach entries goes through three steps, the first two on goroutines
+// of their own:
+//
+//	stat   finds it early (a regular file), a barrier (a pipe or device), or neither
+//	open   gives an early entry its Reader, if no barrier can lie before it
+//	join   adds the Reader to group.waiting, where pump reads ahead in it
+//
+// Whatever is still undone in an entry's turn, Next does.
 
 const (
 	maxFilesAhead = 64
@@ -32,7 +42,10 @@ func (l *List[S]) noteWait(waited time.Duration) {
 	if waited > slowFile {
 		l.reach, l.calm = min(max(4*l.reach, maxFilesAhead/4), l.maxReach), 0
 		l.lookAhead()
-	} else if l.calm++; l.calm == 2*calmFiles && l.opts.Mode == ModeAuto { // two waits are noted for each file
+		return
+	}
+	l.calm++
+	if l.calm == 2*calmFiles && l.opts.Mode == ModeAuto { // two waits are noted for each file
 		l.reach, l.calm = l.reach/2, 0
 	}
 }
@@ -58,7 +71,8 @@ func (l *List[S]) lookAhead() {
 		if e.barrier {
 			break
 		}
-		if mayOpen = mayOpen && e.known; e.busy {
+		mayOpen = mayOpen && e.known
+		if e.busy {
 			busy++
 		}
 	}
@@ -81,6 +95,7 @@ func (l *List[S]) joinOpened() {
 	}
 }
 
+// locked runs work for a goroutine that does not hold the mutex, and follows it up.
 func (l *List[S]) locked(work func()) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
@@ -117,6 +132,8 @@ func (l *List[S]) open(e *entry[S], inTurn bool) {
 	switch {
 	case l.closed:
 		_ = l.closeEarlyFiles() // nobody is left to tell
+	case err == io.EOF && inTurn: // from Next, that would mean the end of the list
+		e.err = io.ErrUnexpectedEOF
 	case err != nil && inTurn:
 		e.err = err
 	case err != nil:

@@ -23,6 +23,7 @@ func availableMemory() int64 {
 // linuxMemory returns the least of what the machine and each cgroup around the process
 // have left. A cgroup's page cache counts as left, for it gives way to new reads.
 func linuxMemory(root fs.FS) int64 {
+	const noLimit = 1 << 60 // cgroups of version 1 write a huge number for none
 	available := int64(assumedMemory)
 	if kibibytes, ok := readNumber(root, "proc/meminfo", "MemAvailable:"); ok {
 		available = kibibytes * kib
@@ -42,7 +43,7 @@ func linuxMemory(root fs.FS) int64 {
 		// Up to the root, which in a container is the container's own cgroup.
 		for dir := path.Join("/", fields[2]); ; dir = path.Dir(dir) {
 			for _, name := range limits {
-				if limit, ok := readNumber(root, path.Join(mount, dir, name), ""); ok && limit < 1<<60 {
+				if limit, ok := readNumber(root, path.Join(mount, dir, name), ""); ok && limit < noLimit {
 					taken, _ := readNumber(root, path.Join(mount, dir, "memory.stat"), used+" ")
 					available = min(available, max(limit-taken, 0))
 				}

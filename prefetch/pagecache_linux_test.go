@@ -17,7 +17,7 @@ func resident(f *os.File, off, n int64) int64 {
 }
 
 func TestPagesArriveBeforeTheyAreAskedFor(t *testing.T) {
-	for _, mode := range modes[2:] {
+	for _, mode := range aheadModes {
 		f := testenv.ColdFile(t, make([]byte, 8*mib))
 		r, err := prefetch.Open(t.Context(), f.Name(), prefetch.Options{Mode: mode, Limit: 4 * mib})
 		must(t, err)
@@ -46,6 +46,21 @@ func TestDropBehindLeavesTheCacheAsItWas(t *testing.T) {
 		if kept, all := resident(f, warmAt, warmLen), resident(f, 0, 0); kept != warmLen || all-kept > 2*mib {
 			t.Errorf("%v: %d bytes stay cached, %d of them from before", mode, all, kept)
 		}
+	}
+}
+
+func TestDropBehindTakesInWhatAFileGrewBy(t *testing.T) {
+	f := testenv.ColdFile(t, make([]byte, 2*mib))
+	r, err := prefetch.Open(t.Context(), f.Name(), prefetch.Options{DropBehind: true})
+	must(t, err)
+	_, err = f.WriteAt(make([]byte, 8*mib), 2*mib)
+	must(t, err)
+	must(t, f.Sync())
+	_, err = r.WriteTo(io.Discard)
+	must(t, err)
+	must(t, r.Close())
+	if cached := resident(f, 0, 0); cached > 2*mib {
+		t.Errorf("%d bytes stay cached", cached)
 	}
 }
 

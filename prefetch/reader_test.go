@@ -2,121 +2,21 @@ package prefetch_test
 
 import (
 	"bytes"
-	"context"
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
-	"math/rand/v2"
 	"os"
 	"path/filepath"
-	"sync"
 	"sync/atomic"
 	"testing"
 	"testing/iotest"
 	"testing/synctest"
+	"time"
 
 	"pgregory.net/rapid"
 
-	"github.com/headstart/headstart/internal/testenv"
 	"github.com/headstart/headstart/prefetch"
 )
-
-func init() { testenv.SeedProperties() }
-
-const mib = 1 << 20
-
-var (
-	modes    = []prefetch.Mode{prefetch.ModeAuto, prefetch.ModeOff, prefetch.ModeRead, prefetch.ModeAdvise, prefetch.ModeBuffer}
-	errFault = errors.New("injected fault")
-)
-
-type fataler interface {
-	Helper()
-	Fatal(...any)
-}
-
-func must(t fataler, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
-func randomBytes(n int) []byte {
-	data := make([]byte, n)
-	_, _ = rand.NewChaCha8([32]byte{byte(n)}).Read(data)
-	return data
-}
-
-func writeFile(t *testing.T, data []byte) string {
-	name := filepath.Join(t.TempDir(), "file")
-	must(t, os.WriteFile(name, data, 0o600))
-	return name
-}
-
-// A device is a ReaderAt that ends in a given error, and records how it is used.
-type device struct {
-	data []byte
-	end  error
-	gate chan struct{} // if set, each read waits for it
-
-	mu                   sync.Mutex
-	furthest             int64
-	inFlight, mostAtOnce int
-}
-
-func (d *device) touch(end int64, inFlight int) {
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	d.furthest = max(d.furthest, end)
-	d.inFlight += inFlight
-	d.mostAtOnce = max(d.mostAtOnce, d.inFlight)
-}
-
-func (d *device) ReadAt(p []byte, off int64) (int, error) {
-	d.touch(off+int64(len(p)), 1)
-	defer d.touch(0, -1)
-	if d.gate != nil {
-		<-d.gate
-	}
-	n := copy(p, d.data[min(off, int64(len(d.data))):])
-	if n < len(p) {
-		return n, d.end
-	}
-	return n, nil
-}
-
-type advisedDevice struct{ *device }
-
-func (d advisedDevice) WillNeed(off, n int64) error {
-	d.touch(off+n, 0)
-	return errFault // a refused hint must not fail a read
-}
-
-// cappedWriter fails once it has taken so many bytes.
-type cappedWriter struct {
-	bytes.Buffer
-	room int
-}
-
-func (w *cappedWriter) Write(p []byte) (int, error) {
-	n, _ := w.Buffer.Write(p[:min(len(p), w.room-w.Len())])
-	if n < len(p) {
-		return n, io.ErrClosedPipe
-	}
-	return n, nil
-}
-
-func drawOptions(t *rapid.T) prefetch.Options {
-	return prefetch.Options{
-		Mode:       rapid.SampledFrom(modes).Draw(t, "mode"),
-		Limit:      rapid.SampledFrom([]int64{0, 1, 5000, 100_000, 1 << 62}).Draw(t, "limit"),
-		SSDistance: rapid.SampledFrom([]int64{0, 700, 4096, 70_000, 1 << 62}).Draw(t, "step"),
-		Depth:      rapid.IntRange(0, 5).Draw(t, "depth"),
-		DropBehind: rapid.Bool().Draw(t, "dropBehind"),
-	}
-}
 
 func TestReadWriteToAndSeekMixFreely(t *testing.T) {
 	all, name := randomBytes(400_000), filepath.Join(t.TempDir(), "file")
@@ -152,7 +52,11 @@ func TestReadWriteToAndSeekMixFreely(t *testing.T) {
 			"read": func(t *rapid.T) {
 				p := make([]byte, rapid.IntRange(1, 200_000).Draw(t, "n"))
 				n, err := r.Read(p)
-				if len(rest()) == 0 && (n != 0 || !errors.Is(err, end)) || len(rest()) > 0 && (n == 0 || err != nil) || !bytes.HasPrefix(rest(), p[:n]) {
+				asExpected := n > 0 && err == nil
+				if len(rest()) == 0 {
+					asExpected = n == 0 && errors.Is(err, end)
+				}
+				if !asExpected || !bytes.HasPrefix(rest(), p[:n]) {
 					t.Fatalf("Read at %d = %d, %v", pos, n, err)
 				}
 				pos += n
@@ -197,7 +101,7 @@ func TestAheadIsWithinLimitPlusStep(t *testing.T) {
 	data := randomBytes(mib)
 	rapid.Check(t, func(rt *rapid.T) {
 		opts := prefetch.Options{
-			Mode:       rapid.SampledFrom(modes[2:]).Draw(rt, "mode"),
+			Mode:       rapid.SampledFrom(aheadModes).Draw(rt, "mode"),
 			Limit:      rapid.Int64Range(1, 100_000).Draw(rt, "limit"),
 			SSDistance: rapid.Int64Range(500, 50_000).Draw(rt, "step"),
 			Depth:      rapid.IntRange(1, 8).Draw(rt, "depth"),
@@ -241,61 +145,6 @@ func TestDepthReadsAreInFlight(t *testing.T) {
 			}
 			must(t, r.Close())
 		})
-	}
-}
-
-// A synctest bubble fails if a goroutine is left in it, so these also test for leaks.
-func TestCloseAndCancelInterruptAStalledSource(t *testing.T) {
-	for _, want := range []error{fs.ErrClosed, context.Canceled} {
-		for _, isStream := range []bool{false, true} {
-			synctest.Test(t, func(t *testing.T) {
-				ctx, cancel := context.WithCancel(t.Context())
-				defer cancel()
-				d := &device{data: randomBytes(mib), end: io.EOF, gate: make(chan struct{})}
-				defer close(d.gate)
-				r, err := prefetch.NewReaderAt(ctx, d, mib, prefetch.Options{})
-				if isStream {
-					must(t, r.Close())
-					r, err = prefetch.NewReader(ctx, iotest.HalfReader(io.NewSectionReader(d, 0, mib)), prefetch.Options{})
-				}
-				must(t, err)
-				result := make(chan error)
-				go func() {
-					_, err := r.WriteTo(io.Discard)
-					result <- err
-				}()
-				synctest.Wait()
-				if errors.Is(want, fs.ErrClosed) {
-					must(t, r.Close())
-				}
-				cancel()
-				if err := <-result; !errors.Is(err, want) {
-					t.Errorf("got %v, want %v", err, want)
-				}
-				must(t, r.Close())
-			})
-		}
-	}
-}
-
-func TestAPipesBytesAreNotHeldBackAndCloseFreesIt(t *testing.T) {
-	for _, mode := range modes {
-		pr, pw, err := os.Pipe()
-		must(t, err)
-		r, err := prefetch.NewReader(t.Context(), pr, prefetch.Options{Mode: mode})
-		must(t, err)
-		p := make([]byte, 100)
-		for _, reader := range []io.Reader{r, r, pr} {
-			if reader == io.Reader(pr) {
-				must(t, r.Close())
-			}
-			_, err = pw.WriteString("x")
-			must(t, err)
-			if n, err := reader.Read(p); n != 1 || err != nil {
-				t.Fatalf("%v: Read = %d, %v", mode, n, err)
-			}
-		}
-		must(t, errors.Join(pr.Close(), pw.Close()))
 	}
 }
 
@@ -353,6 +202,9 @@ func TestBadOptionsAreRefused(t *testing.T) {
 			t.Errorf("%+v is accepted", opts)
 		}
 	}
+	if text, err := prefetch.Mode(9).MarshalText(); err == nil {
+		t.Errorf("an unknown mode is written as %q, which cannot be read back", text)
+	}
 	for _, mode := range modes {
 		var got prefetch.Mode
 		text, _ := mode.MarshalText()
@@ -375,5 +227,87 @@ func TestSeekForwardKeepsWhatWasReadAhead(t *testing.T) {
 			t.Errorf("read %d bytes, %v", len(got), err)
 		}
 		must(t, r.Close())
+	})
+}
+
+func TestReadingBeyondTheEndDoesNotForgetIt(t *testing.T) {
+	for _, mode := range modes {
+		r, err := prefetch.NewReaderAt(t.Context(), &device{data: randomBytes(10), end: io.EOF}, 10, prefetch.Options{Mode: mode})
+		must(t, err)
+		_, err = r.Seek(5, io.SeekEnd)
+		must(t, err)
+		if n, err := r.Read(make([]byte, 1)); n != 0 || err != io.EOF {
+			t.Errorf("%v: Read = %d, %v", mode, n, err)
+		}
+		if pos, err := r.Seek(-1, io.SeekEnd); pos != 9 || err != nil {
+			t.Errorf("%v: Seek = %d, %v", mode, pos, err)
+		}
+		must(t, r.Close())
+	}
+}
+
+func TestReadingAheadStopsAtAnEndThatWasNotStated(t *testing.T) {
+	for _, mode := range []prefetch.Mode{prefetch.ModeRead, prefetch.ModeBuffer} {
+		synctest.Test(t, func(t *testing.T) {
+			d := &device{data: randomBytes(10), end: io.EOF}
+			r, err := prefetch.NewReaderAt(t.Context(), d, -1, prefetch.Options{Mode: mode, Limit: 1024 * mib})
+			must(t, err)
+			synctest.Wait()
+			if d.furthest > mib {
+				t.Errorf("%v: a source of 10 bytes was read up to %d", mode, d.furthest)
+			}
+			must(t, r.Close())
+		})
+	}
+}
+
+func TestAFileThatShrinksEndsWithoutInventedBytes(t *testing.T) {
+	data := randomBytes(3 * mib)
+	for _, mode := range modes {
+		name := writeFile(t, data)
+		r, err := prefetch.Open(t.Context(), name, prefetch.Options{Mode: mode, Limit: 100_000, SSDistance: 10_000})
+		must(t, err)
+		must(t, os.Truncate(name, mib+5))
+		got, err := io.ReadAll(r)
+		must(t, errors.Join(err, r.Close()))
+		if !bytes.Equal(got, data[:mib+5]) {
+			t.Errorf("%v: got %d bytes", mode, len(got))
+		}
+	}
+}
+
+// A farDevice takes a round trip for each read, and ignores advice.
+type farDevice struct{ advisedDevice }
+
+func (d farDevice) ReadAt(p []byte, off int64) (int, error) {
+	time.Sleep(20 * time.Millisecond)
+	return d.advisedDevice.ReadAt(p, off)
+}
+
+func TestBytesSurviveTheTunersChangesOfMode(t *testing.T) {
+	data := randomBytes(24 * mib)
+	synctest.Test(t, func(t *testing.T) {
+		d := farDevice{advisedDevice{&device{data: data, end: io.EOF}}}
+		r, err := prefetch.NewReaderAt(t.Context(), d, int64(len(data)), prefetch.Options{})
+		must(t, err)
+		seen, p := map[prefetch.Mode]bool{}, make([]byte, 100_001)
+		for pos, turn := int64(0), 0; err == nil; turn++ {
+			if turn%10 == 9 {
+				pos, err = r.Seek(77_777, io.SeekCurrent)
+				must(t, err)
+			}
+			var n int
+			n, err = r.Read(p)
+			if rest := data[min(pos, int64(len(data))):]; !bytes.HasPrefix(rest, p[:n]) || err != nil && len(rest) > 0 {
+				t.Fatalf("Read at %d = %d, %v", pos, n, err)
+			}
+			pos += int64(n)
+			seen[r.Stats().Mode] = true
+		}
+		must(t, r.Close())
+		if !seen[prefetch.ModeOff] || !seen[prefetch.ModeAdvise] || r.Stats().Mode != prefetch.ModeBuffer {
+			t.Errorf("went through %v to %+v", seen, r.Stats())
+		}
+		time.Sleep(time.Second) // for the reads in flight
 	})
 }

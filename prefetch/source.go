@@ -11,6 +11,17 @@ import (
 	"github.com/headstart/headstart/hints"
 )
 
+// An Adviser is a source with a cache of its own that takes advice, as the page
+// cache under a file does. If a source that is read at offsets is also an Adviser,
+// [ModeAdvise] calls it, and [ModeAuto] tries that before it spends memory on
+// buffers.
+type Adviser interface {
+	// WillNeed starts fetching n bytes from offset off, without waiting for them.
+	// The length is positive, and the range may reach beyond the end. WillNeed is
+	// called concurrently with itself and with ReadAt, and its error is ignored.
+	WillNeed(off, n int64) error
+}
+
 // A kind is what a source allows.
 type kind int
 
@@ -22,12 +33,17 @@ const (
 	kinds
 )
 
+// cached reports whether a second read of the same bytes is cheap.
+func (k kind) cached() bool { return k == plainFile || k == advisable }
+
 const (
 	kernelTakesAdvice = runtime.GOOS == "linux" || runtime.GOOS == "freebsd" || runtime.GOOS == "darwin"
 	unknownSize       = math.MaxInt64
 	pipeCapacity      = mib
 	// smallFile is what one read fetches, so that nothing is left to read ahead.
 	smallFile = 128 * kib
+	// leastTuned keeps short files from the tuner, since their time goes on starting.
+	leastTuned = mib
 )
 
 // An osFile is an *os.File or a type that embeds one.
@@ -113,6 +129,7 @@ func sourceOf(reader io.Reader) source {
 	return s
 }
 
+// kernel is the Adviser of a file.
 type kernel struct{ file osFile }
 
 func (k kernel) WillNeed(off, n int64) error { return hints.WillNeed(k.file, off, n) }
@@ -130,6 +147,12 @@ func (s *source) statedSize() (int64, error) {
 		return 0, errors.ErrUnsupported
 	}
 	return info.Size(), nil
+}
+
+// outgrown reports whether reading up to pos shows the size to be of no use. The files
+// under /proc state none, yet most are too short to gain from reading ahead.
+func (s *source) outgrown(pos int64) bool {
+	return pos > s.size && (s.file == nil || pos-s.start > smallFile)
 }
 
 // changed reports whether the file may differ from when it was opened.
@@ -152,7 +175,8 @@ func readAt(at io.ReaderAt, p []byte, off int64) (filled int, err error) {
 	for filled < len(p) && err == nil {
 		var n int
 		n, err = at.ReadAt(p[filled:], off+int64(filled))
-		if filled += n; n == 0 && err == nil {
+		filled += n
+		if n == 0 && err == nil {
 			err = io.ErrNoProgress
 		}
 	}

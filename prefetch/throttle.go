@@ -1,7 +1,10 @@
 package prefetch
 
 // maxRead divides a long step, so that its first bytes need not wait for its last.
-const maxRead = 1 << 20
+const (
+	maxRead     = 1 << maxReadBits
+	maxReadBits = 20
+)
 
 // settings are Options with nothing left to choose.
 type settings struct {

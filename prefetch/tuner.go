@@ -97,10 +97,11 @@ func (t *tuner) observe(s sample, window, ahead int64) bool {
 }
 
 func (t *tuner) epochIsOver(window int64) bool {
+	gigabytesPerSecond := t.epoch.rate() / 1e9
 	switch {
 	case t.epoch.elapsed < leastEpoch || t.epoch.bytes < max(window, leastEpochBytes):
 		return false
-	case t.ladder[t.at].mode == ModeOff && t.epoch.elapsed.Seconds() < t.epoch.rate()/1e9*plainRest.Seconds():
+	case t.ladder[t.at].mode == ModeOff && t.epoch.elapsed.Seconds() < gigabytesPerSecond*plainRest.Seconds():
 		return false
 	case t.at == t.resting:
 		return t.epoch.bytes >= 2*window && t.epoch.elapsed >= t.rest
@@ -113,7 +114,8 @@ func (t *tuner) epochIsOver(window int64) bool {
 // through those that are worth trying, the likeliest first.
 func (t *tuner) candidate(waiting bool) int {
 	var options []int
-	switch l, mode := t.ladder, t.ladder[t.resting].mode; {
+	l, mode := t.ladder, t.ladder[t.resting].mode
+	switch {
 	case !waiting:
 	case mode == ModeOff:
 		options = []int{l.wider(t.resting, ModeAdvise), l.wider(t.resting, ModeBuffer)}
@@ -122,7 +124,8 @@ func (t *tuner) candidate(waiting bool) int {
 	default: // more of the same did not help much, or the tuner would not be resting here
 		options = []int{l.wider(t.resting, l.lastMode()), l.wider(t.resting, mode)}
 	}
-	options = slices.DeleteFunc(append(options, t.ladder.narrower(t.resting)), func(rung int) bool { return rung < 0 })
+	options = append(options, l.narrower(t.resting))
+	options = slices.DeleteFunc(options, func(rung int) bool { return rung < 0 })
 	if len(options) == 0 {
 		return t.resting
 	}
@@ -135,7 +138,8 @@ func (t *tuner) judge(rate float64) {
 	if wider && gain < faster || !wider && gain < asFast {
 		adviceIgnored := t.failures == 0 && t.ladder[t.resting].mode == ModeOff && t.ladder[t.at].mode == ModeAdvise
 		t.at = t.resting
-		if t.failures++; !adviceIgnored { // or else buffers get their turn at once
+		t.failures++
+		if !adviceIgnored { // or else buffers get their turn at once
 			t.rest = min(max(t.rest, firstRest)*restGrowth, longestRest)
 		}
 		return

@@ -2,7 +2,8 @@ package prefetch
 
 import "github.com/headstart/headstart/internal/strictio"
 
-// The methods in this file run under the group's mutex, except where they say not.
+// This file is the prefetcher's side of a Reader. Its methods run under the group's mutex,
+// except where they say not.
 
 // A fetch is one read ahead.
 type fetch struct {
@@ -62,8 +63,9 @@ func (r *Reader) work(f fetch) {
 	for {
 		filled, err := r.fetch(f)
 		r.mu.Lock()
-		r.finish(f.block, filled, err)
-		if f = (fetch{}); r.workers <= r.allowance.depth {
+		r.finish(f, filled, err)
+		f = fetch{}
+		if r.workers <= r.allowance.depth {
 			f = r.nextFetch()
 		}
 		if f.n == 0 {
@@ -78,22 +80,21 @@ func (r *Reader) work(f fetch) {
 	}
 }
 
-// fetch runs without the mutex. Outside ModeBuffer errors are dropped: if they
-// are real, the consumer's own read meets them.
+// fetch runs without the mutex.
 func (r *Reader) fetch(f fetch) (filled int, err error) {
 	switch {
 	case f.mode == ModeAdvise:
-		_ = r.src.adviser.WillNeed(f.off, f.n)
+		_ = r.src.adviser.WillNeed(f.off, f.n) // a refused hint costs only speed
+		return 0, nil
 	case f.mode == ModeRead:
 		scratch := newBlock(f.off, f.n)
-		_, _ = readAt(r.src.at, scratch.buf, f.off)
-		scratch.free()
+		defer scratch.free()
+		return readAt(r.src.at, scratch.buf, f.off)
 	case r.src.kind == stream:
 		return r.fillFromStream(f.block)
 	default:
 		return readAt(r.src.at, f.block.buf, f.off)
 	}
-	return 0, nil
 }
 
 // fillFromStream shows each read to the consumer at once, for the next may be long
@@ -101,7 +102,8 @@ func (r *Reader) fetch(f fetch) (filled int, err error) {
 func (r *Reader) fillFromStream(b *block) (filled int, err error) {
 	for {
 		n, err := strictio.Read(r.src.reader, b.buf[filled:])
-		if filled += n; filled == len(b.buf) || err != nil {
+		filled += n
+		if filled == len(b.buf) || err != nil {
 			return filled, err
 		}
 		r.mu.Lock()
@@ -114,24 +116,15 @@ func (r *Reader) fillFromStream(b *block) (filled int, err error) {
 	}
 }
 
-func (r *Reader) finish(b *block, filled int, err error) {
-	switch {
-	case b == nil:
-	case b.abandoned:
-		b.free()
-	default:
-		b.filled, b.err, b.done = filled, err, true
-		r.halted = r.halted || err != nil
-	}
-}
-
-// restartAt forgets all that was read ahead.
-func (r *Reader) restartAt(pos int64) {
-	for _, b := range r.blocks {
-		if b.abandoned = true; b.done {
+// finish records how a fetch went. Without a block, its error goes no further: if that
+// is real, the consumer's own read meets it.
+func (r *Reader) finish(f fetch, filled int, err error) {
+	if b := f.block; b != nil {
+		if b.abandoned {
 			b.free()
+			return
 		}
+		b.filled, b.err, b.done = filled, err, true
 	}
-	r.blocks, r.halted, r.pos = nil, false, pos
-	r.throttle.moveTo(pos)
+	r.halted = r.halted || err != nil
 }

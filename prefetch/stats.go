@@ -1,0 +1,32 @@
+package prefetch
+
+import "time"
+
+// Stats describe the reading so far.
+type Stats struct {
+	// Bytes is how many the consumer has been given.
+	Bytes int64
+
+	// Waited is how long the consumer spent on getting them, copying included.
+	// For a [List], it includes waiting for files to open.
+	Waited time.Duration
+
+	// MaxAhead is the prefetcher's greatest distance from the consumer, in bytes.
+	MaxAhead int64
+
+	// The settings in force, as in [Options]. Mode is never [ModeAuto]. It is
+	// [ModeOff] while plain reads do best, and the other three are then zero.
+	Mode       Mode
+	Limit      int64
+	SSDistance int64
+	Depth      int
+}
+
+func (s *Stats) add(progress sample) {
+	s.Bytes += progress.bytes
+	s.Waited += progress.waited
+}
+
+func (s *Stats) setSettings(to settings) {
+	s.Mode, s.Limit, s.SSDistance, s.Depth = to.mode, to.limit, to.step, to.depth
+}
