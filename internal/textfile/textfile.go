@@ -8,13 +8,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
-
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/encoding/unicode/utf32"
 )
 
-// MaxLine is the greatest length of a line, in bytes.
-const MaxLine = 1 << 20
+// maxLine is the greatest length of a line, in bytes.
+const maxLine = 1 << 20
 
 const byteOrderMark = "\ufeff"
 
@@ -51,7 +48,7 @@ func NewScanner(src io.Reader) *Scanner { return &Scanner{src: src} }
 func (s *Scanner) Scan() bool {
 	if s.lines == nil {
 		s.lines = bufio.NewScanner(decode(s.src))
-		s.lines.Buffer(nil, MaxLine+len("\r\n"))
+		s.lines.Buffer(nil, maxLine+len("\r\n"))
 		s.lines.Split(s.split)
 	}
 	for s.err == nil && s.lines.Scan() {
@@ -83,7 +80,7 @@ func (s *Scanner) Err() error {
 		return s.err
 	}
 	if errors.Is(s.lines.Err(), bufio.ErrTooLong) {
-		return &LineError{s.number + 1, fmt.Errorf("longer than %d bytes", MaxLine)}
+		return &LineError{s.number + 1, fmt.Errorf("longer than %d bytes", maxLine)}
 	}
 	return s.lines.Err()
 }
@@ -105,37 +102,3 @@ func (s *Scanner) split(data []byte, atEOF bool) (advance int, line []byte, err 
 	}
 	return 0, nil, nil
 }
-
-// decode tells the encoding by a byte-order mark, or by the zero byte that
-// UTF-16 gives a first character from ASCII. It waits for no more input than
-// the shortest line holds.
-func decode(src io.Reader) io.Reader {
-	var head [4]byte
-	n, err := io.ReadFull(src, head[:2])
-	if err == nil && (string(head[:2]) == "\xff\xfe" || string(head[:2]) == "\x00\x00") {
-		n, err = io.ReadFull(src, head[2:])
-		n += 2
-	}
-	if err != nil {
-		if err == io.ErrUnexpectedEOF {
-			err = io.EOF
-		}
-		src = failedReader{err}
-	}
-	src = io.MultiReader(bytes.NewReader(head[:n]), src)
-	switch start := string(head[:n]); {
-	case n < 2:
-		return src
-	case start == "\xff\xfe\x00\x00", start == "\x00\x00\xfe\xff":
-		return utf32.UTF32(utf32.BigEndian, utf32.UseBOM).NewDecoder().Reader(src)
-	case start[:2] == "\xff\xfe", start[0] != 0 && start[1] == 0:
-		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM).NewDecoder().Reader(src)
-	case start[:2] == "\xfe\xff", start[0] == 0 && start[1] != 0:
-		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM).NewDecoder().Reader(src)
-	}
-	return src
-}
-
-type failedReader struct{ err error }
-
-func (r failedReader) Read([]byte) (int, error) { return 0, r.err }

@@ -47,7 +47,7 @@ func TestEveryFormGivesTheSameLines(t *testing.T) {
 }
 
 func TestFaultsNameTheLine(t *testing.T) {
-	for _, bad := range []string{"x\x00y\n", strings.Repeat("x", 2*MaxLine)} {
+	for _, bad := range []string{"x\x00y\n", strings.Repeat("x", 2*maxLine)} {
 		got, err := numbered(strings.NewReader("ok\n\n" + bad))
 		if len(got) != 1 || err == nil || !strings.HasPrefix(err.Error(), "line 3: ") {
 			t.Errorf("got %d lines, %v", len(got), err)
@@ -59,6 +59,19 @@ func TestLineCutByAnErrorIsNotYielded(t *testing.T) {
 	broken := errors.New("broken")
 	got, err := numbered(io.MultiReader(strings.NewReader("whole\npar"), iotest.ErrReader(broken)))
 	if !slices.Equal(got, []string{"1:whole"}) || !errors.Is(err, broken) {
+		t.Errorf("got %q, %v", got, err)
+	}
+}
+
+func TestASourceCutWithinItsFirstBytesIsAnError(t *testing.T) {
+	got, err := numbered(io.MultiReader(strings.NewReader("a"), iotest.ErrReader(io.ErrUnexpectedEOF)))
+	if len(got) != 0 || !errors.Is(err, io.ErrUnexpectedEOF) {
+		t.Errorf("got %q, %v", got, err)
+	}
+}
+
+func TestOutputOfFindPrint0IsNotTakenForUTF16(t *testing.T) {
+	if got, err := numbered(strings.NewReader(".\x00./ab\x00./cd\x00")); len(got) != 0 || !errors.Is(err, ErrBinary) {
 		t.Errorf("got %q, %v", got, err)
 	}
 }
