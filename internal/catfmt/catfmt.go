@@ -71,7 +71,8 @@ func NewWriter(dst io.Writer, opts Options) *Writer {
 		w.spellings[b] = opts.spell(byte(b))
 	}
 	// Under -v a CR is ^M anyway, so that even -E needs no look at the byte before.
-	if w.bytewise = opts.ShowNonprinting && !opts.Number && !opts.NumberNonblank && !opts.SqueezeBlank; w.bytewise {
+	w.bytewise = opts.ShowNonprinting && !opts.Number && !opts.NumberNonblank && !opts.SqueezeBlank
+	if w.bytewise {
 		w.spellings['\n'] = spelling{'\n', 1}
 		if opts.ShowEnds {
 			w.spellings['\n'] = spelling{'$' | '\n'<<8, 2}
@@ -107,7 +108,8 @@ func (w *Writer) Write(p []byte) (sent int, err error) {
 		} else {
 			w.format(p[done:next])
 		}
-		if done = next; w.filled < flushAt && done < len(p) {
+		done = next
+		if w.filled < flushAt && done < len(p) {
 			continue
 		}
 		held := 0
@@ -189,12 +191,13 @@ func (w *Writer) format(in []byte) {
 			w.blank, w.midLine = blank, true
 		}
 
+		// Copy words up to the first byte that needs more.
 		for i+word <= len(in) {
 			x := binary.LittleEndian.Uint64(in[i : i+word])
 			binary.LittleEndian.PutUint64(out[o:o+word], x)
 			// Only the lowest flagged byte is sure to deserve it, which is enough.
 			flags := zeroBytes(x^'\n'*ones) | zeroBytes(x^stop)
-			if visible {
+			if visible { // below a space, or above a tilde
 				flags = ((x - ' '*ones) | (x + ones) | x) & highs
 			}
 			if flags != 0 {
@@ -205,6 +208,7 @@ func (w *Writer) format(in []byte) {
 			i, o = i+word, o+word
 		}
 
+		// Such bytes come in runs, so spell a few before trying words again.
 		for end := min(i+2*word, len(in)); i < end && in[i] != '\n'; i++ {
 			s := &w.spellings[in[i]]
 			binary.LittleEndian.PutUint32(out[o:o+4], s.text)
@@ -231,4 +235,5 @@ func (w *Writer) format(in []byte) {
 	w.filled = o
 }
 
+// zeroBytes sets the high bit of the lowest zero byte of x, and of none below it.
 func zeroBytes(x uint64) uint64 { return (x - ones) &^ x & highs }

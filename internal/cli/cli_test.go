@@ -83,7 +83,9 @@ func TestOperands(t *testing.T) {
 		{"--files-from list x", "\ufeffa b\r\n\r\n-", []string{"x", "a b", "./-"}},
 		{"--files-from list --null", "a\r\n\x00\x00 b", []string{"a\r\n", " b"}},
 		{"--files-from list --null", "a\nb\n", []string{"list: holds lines and no NUL; leave out --null"}},
-		{"--files-from list", "ok\nab\x00cd\x00", []string{"ok", "list: line 2: holds a NUL byte, so this is not text; for NUL-ended names, add --null"}},
+		{"--files-from list", "ok\nab\x00cd\x00", []string{
+			"ok", "list: line 2: holds a NUL byte, so this is not text; for NUL-ended names, add --null",
+		}},
 	} {
 		check(t, os.WriteFile("list", []byte(c.list), 0o600))
 		job, err := start(t, c.args)

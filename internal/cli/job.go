@@ -103,11 +103,14 @@ func (j *Job) sumSizes() {
 		if operand == "-" {
 			stat = os.Stdin.Stat
 		}
-		if info, err := stat(); err == nil && !info.Mode().IsRegular() {
-			return
-		} else if err == nil {
-			total += info.Size()
+		info, err := stat()
+		if err != nil {
+			continue // it will add no bytes
 		}
+		if !info.Mode().IsRegular() {
+			return
+		}
+		total += info.Size()
 	}
 	j.total.Store(total)
 }

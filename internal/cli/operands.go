@@ -102,10 +102,14 @@ func readNullEnded(list io.Reader, emit func(string) bool) error {
 			return fmt.Errorf("name %d is longer than %d bytes; --null wants a NUL after each name", number, longestName)
 		case err != nil && err != io.EOF:
 			return err
-		case err != nil && number == 1 && bytes.HasSuffix(entry, []byte("\n")):
+		case err == io.EOF && number == 1 && bytes.HasSuffix(entry, []byte("\n")):
 			return errors.New("holds lines and no NUL; leave out --null")
 		}
-		if name := strings.TrimSuffix(string(entry), "\x00"); name != "" && !emit(name) || err != nil {
+		name := strings.TrimSuffix(string(entry), "\x00")
+		if name != "" && !emit(name) {
+			return nil
+		}
+		if err == io.EOF {
 			return nil
 		}
 	}

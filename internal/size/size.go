@@ -80,13 +80,12 @@ func scaleFraction(digits string, unit uint64) uint64 {
 }
 
 // Format writes n for people, to one decimal: "512 B", "64 KiB", "1.5 GiB".
-// Parse accepts the result.
 func Format(n int64) string {
 	if n < 1024 {
 		return fmt.Sprintf("%d B", n)
 	}
 	value, power := float64(n)/1024, 0
-	for value >= 1023.95 {
+	for value >= 1023.95 { // which would be rounded to 1024
 		value /= 1024
 		power++
 	}
@@ -94,17 +93,8 @@ func Format(n int64) string {
 	return number + " " + prefixes[power:power+1] + "iB"
 }
 
-// Value is a size that a flag can set.
+// A Value is a size that prints as one would give it to a flag.
 type Value int64
-
-// Set parses text as [Parse] does.
-func (v *Value) Set(text string) error {
-	n, err := Parse(text)
-	if err == nil {
-		*v = Value(n)
-	}
-	return err
-}
 
 // String returns the exact size in its shortest form, such as "64K".
 func (v Value) String() string {

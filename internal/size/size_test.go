@@ -43,11 +43,11 @@ func FuzzValueRoundTrips(f *testing.F) {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		var first, second Value
-		if first.Set(text) != nil {
+		first, err := Parse(text)
+		if err != nil {
 			return
 		}
-		if err := second.Set(first.String()); err != nil || first != second || first < 0 {
+		if second, err := Parse(Value(first).String()); err != nil || first != second || first < 0 {
 			t.Fatalf("%q is %d, and reads back as %d, %v", text, first, second, err)
 		}
 	})

@@ -6,7 +6,8 @@ import "io"
 
 // Read returns some bytes or an error. p must not be empty.
 func Read(r io.Reader, p []byte) (int, error) {
-	for range 100 {
+	const tries = 100 // as many as bufio allows
+	for range tries {
 		if n, err := r.Read(p); n > 0 || err != nil {
 			return n, err
 		}
