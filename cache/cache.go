@@ -54,7 +54,7 @@ func New(root string, opts Options) (*FS, error) {
 	}
 	src, err := openSource(root)
 	if err != nil {
-		return nil, err
+		return nil, pathError("open", root, err)
 	}
 	c := &FS{source: src, store: newStore(rules, opts.BlockSize, opts.capacity())}
 	c.table = newOpenTable(c.store, opts.MaxIdleFiles)
@@ -95,18 +95,15 @@ func (c *FS) Close() error {
 // What cannot be cached is read straight from the source: pipes, devices, and
 // files whose length is not the one stated, such as those in /proc.
 func (c *FS) Open(name string) (fs.File, error) {
+	var f fs.File
 	path, err := c.locate(name, true)
-	if err != nil {
-		return nil, pathError("open", name, err)
+	if err == nil {
+		f, err = c.open(name, path)
 	}
-	f, err := c.open(name, path)
-	if err != nil {
-		if errors.Is(err, fs.ErrNotExist) {
-			c.forget(path)
-		}
-		return nil, pathError("open", name, err)
+	if errors.Is(err, fs.ErrNotExist) {
+		c.forget(path)
 	}
-	return f, nil
+	return f, pathError("open", name, err)
 }
 
 func (c *FS) open(name, path string) (fs.File, error) {
@@ -189,15 +186,4 @@ func (c *FS) locate(name string, followLast bool) (path string, err error) {
 		return "", fs.ErrClosed
 	}
 	return c.source.locate(name, followLast)
-}
-
-// pathError puts the caller's name on an error in place of the source's path. Nil stays nil.
-func pathError(op, name string, err error) error {
-	if err == nil {
-		return nil
-	}
-	if inner, ok := errors.AsType[*fs.PathError](err); ok {
-		err = inner.Err
-	}
-	return &fs.PathError{Op: op, Path: name, Err: err}
 }

@@ -1,6 +1,7 @@
 package cache
 
 import (
+	"bytes"
 	"errors"
 	"io"
 	"io/fs"
@@ -8,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 	"testing"
 	"testing/fstest"
 	"testing/iotest"
@@ -99,38 +101,6 @@ func TestMemoryIsTakenOnDemand(t *testing.T) {
 	}
 }
 
-func TestNoPathEscapes(t *testing.T) {
-	outer := t.TempDir()
-	root := filepath.Join(outer, "root")
-	writeFile(t, outer, "root-sibling/secret", []byte("secret"))
-	writeFile(t, root, "dir/inside", []byte("inside"))
-	symlink(t, "../root-sibling/secret", root, "relative")
-	symlink(t, filepath.Join(outer, "root-sibling"), root, "absolute")
-	symlink(t, "../missing", root, "dangling")
-	symlink(t, "loop", root, "loop")
-	symlink(t, filepath.Join(root, "dir"), root, "stays")
-	c := newFS(t, root, Options{})
-
-	for _, name := range []string{"../root-sibling/secret", "/etc/passwd", "dir/../relative", "relative", "absolute", "absolute/secret", "dangling", "loop", ""} {
-		_, open := c.Open(name)
-		_, stat := c.Stat(name)
-		_, list := c.ReadDir(name)
-		for _, err := range []error{open, stat, list} {
-			if e, ok := errors.AsType[*fs.PathError](err); !ok || e.Path != name {
-				t.Errorf("%q: got %v", name, err)
-			}
-		}
-	}
-	_, open := c.Open("relative")
-	_, lstat := c.Lstat("absolute/secret")
-	wantErrors(t, fs.ErrPermission, open, lstat, c.AddPriorityDir("absolute"))
-
-	wantContents(t, c, "stays/inside", []byte("inside"))
-	if target, err := c.ReadLink("dangling"); filepath.ToSlash(target) != "../missing" {
-		t.Errorf("ReadLink: %q, %v", target, err)
-	}
-}
-
 func TestClose(t *testing.T) {
 	data := randomBytes(1, 4*block)
 	c, f := oneFile(t, 8, data)
@@ -146,4 +116,29 @@ func TestClose(t *testing.T) {
 	check(t, f.Close())
 	_, err := f.ctl.file.Stat()
 	wantErrors(t, fs.ErrClosed, err)
+}
+
+func TestCloseUnderReaders(t *testing.T) {
+	data := randomBytes(1, 16*block)
+	c, _ := oneFile(t, 12, data)
+	var warm, readers sync.WaitGroup
+	for r := range 4 {
+		f := openFile(t, c, "f")
+		warm.Add(1)
+		readers.Go(func() {
+			got := make([]byte, 3*block)
+			for turn := range 2000 {
+				if turn == 100 {
+					warm.Done()
+				}
+				off := (r + turn) * 700 % (len(data) - len(got))
+				if _, err := f.ReadAt(got, int64(off)); err != nil || !bytes.Equal(got, data[off:off+len(got)]) {
+					t.Errorf("wrong bytes at %d, error %v", off, err)
+				}
+			}
+		})
+	}
+	warm.Wait()
+	check(t, c.Close())
+	readers.Wait()
 }

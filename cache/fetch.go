@@ -1,7 +1,6 @@
 package cache
 
 import (
-	"errors"
 	"io"
 	"slices"
 	"sync"
@@ -61,7 +60,8 @@ func (s *store) fetch(v *version, src io.ReaderAt, p []byte, off int64) (int, er
 	return len(data), err
 }
 
-// plan starts a flight for the missing blocks from off on, or returns nil if the first has arrived.
+// plan starts a flight for the missing blocks from off on, or returns nil if the
+// first has arrived. It needs mu.
 func (s *store) plan(v *version, off, end int64) *flight {
 	start := off - off%s.blockSize
 	end = start + min(end-start, maxRun)
@@ -90,11 +90,11 @@ func (s *store) load(v *version, src io.ReaderAt, data []byte, off int64) ([]byt
 	v.signature.settle()
 	n, err := src.ReadAt(data, off)
 	s.countSourceRead(n)
-	if n < len(data) && !errors.Is(err, io.EOF) {
+	if n < len(data) && err != io.EOF {
 		return data[:n], err
 	}
 	last := off+int64(n) == v.size
-	if n < len(data) || last && !endsAt(src, v.size) {
+	if n < len(data) || (last && !endsAt(src, v.size)) {
 		s.retire(v)
 		return nil, nil
 	}
@@ -107,18 +107,20 @@ func (s *store) load(v *version, src io.ReaderAt, data []byte, off int64) ([]byt
 
 func endsAt(src io.ReaderAt, size int64) bool {
 	n, err := src.ReadAt(make([]byte, 1), size)
-	return n == 0 && errors.Is(err, io.EOF)
+	return n == 0 && err == io.EOF
 }
 
 // land ends a flight and gives the passengers their shares of data.
 func (s *store) land(v *version, f *flight, data []byte) {
 	s.mu.Lock()
-	if v.flights = slices.DeleteFunc(v.flights, func(other *flight) bool { return other == f }); len(v.flights) == 0 {
-		v.flights = nil
+	v.flights = slices.DeleteFunc(v.flights, func(other *flight) bool { return other == f })
+	if len(v.flights) == 0 {
+		v.flights = nil // with many small files, the empty slices add up
 	}
 	s.mu.Unlock()
-	for _, rider := range f.passengers {
-		rider.n = copy(rider.p, data[min(int(rider.off-f.off), len(data)):])
+	for _, waiting := range f.passengers {
+		skip := min(int(waiting.off-f.off), len(data))
+		waiting.n = copy(waiting.p, data[skip:])
 	}
 	close(f.landed)
 }

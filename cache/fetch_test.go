@@ -3,6 +3,7 @@ package cache
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"slices"
@@ -160,6 +161,18 @@ func TestBytesBeforeAFaultAreDelivered(t *testing.T) {
 		t.Errorf("%d bytes, %v", n, err)
 	}
 	wantRange(t, f, data, block, 100)
+}
+
+func TestWrappedEOFIsAFault(t *testing.T) {
+	data := randomBytes(1, 4*block)
+	_, f := oneFile(t, 8, data)
+	f.ctl.reader = readerAtFunc(func(p []byte, off int64) (int, error) {
+		return copy(p, data[off:100]), fmt.Errorf("connection lost: %w", io.EOF)
+	})
+	n, err := f.Read(make([]byte, block))
+	if _, named := errors.AsType[*fs.PathError](err); n != 100 || !named || f.ctl.version.retired.Load() {
+		t.Errorf("%d bytes, %v", n, err)
+	}
 }
 
 func TestWrongStatedSize(t *testing.T) {

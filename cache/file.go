@@ -1,7 +1,6 @@
 package cache
 
 import (
-	"errors"
 	"io"
 	"io/fs"
 	"os"
@@ -33,12 +32,14 @@ func (f *file) ReadAt(p []byte, off int64) (int, error) {
 		return 0, pathError("read", f.name, fs.ErrInvalid)
 	}
 	n, err := f.readAt(p, off)
-	if err != nil && !errors.Is(err, io.EOF) {
+	if err != nil && err != io.EOF {
 		err = pathError("read", f.name, err)
 	}
 	return n, err
 }
 
+// readAt takes what lies within the stated size from the cache, fetching as it
+// goes. The rest, and everything once the version is retired, comes from the source.
 func (f *file) readAt(p []byte, off int64) (n int, err error) {
 	s, v := f.fsys.store, f.ctl.version
 	stated := int(min(int64(len(p)), max(v.size-off, 0)))
@@ -51,10 +52,9 @@ func (f *file) readAt(p []byte, off int64) (n int, err error) {
 		fetched, err := s.fetch(v, f.ctl.reader, p[n:stated], off+int64(n))
 		n += fetched
 		f.fsys.table.sweep(f.ctl, fetched, off+int64(n))
+		// A fault in the rest of the last block, which was not asked for, does not count.
 		if err != nil && n < stated {
 			return n, err
-		} else if err != nil {
-			break // the fault lies in the rest of the block, which was not asked for
 		}
 	}
 	if end := off + int64(n); end < v.size && end%s.blockSize != 0 {
@@ -75,7 +75,7 @@ func (f *file) Read(p []byte) (int, error) {
 	defer f.mu.Unlock()
 	n, err := f.ReadAt(p, f.offset)
 	f.offset += int64(n)
-	if n > 0 && errors.Is(err, io.EOF) {
+	if n > 0 && err == io.EOF {
 		err = nil
 	}
 	return n, err
@@ -140,8 +140,3 @@ type plainFile struct {
 }
 
 func (f *plainFile) Stat() (fs.FileInfo, error) { return statAs(f.File, f.name) }
-
-func statAs(f *os.File, name string) (fs.FileInfo, error) {
-	info, err := f.Stat()
-	return named(info, name), pathError("stat", name, err)
-}

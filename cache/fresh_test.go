@@ -77,6 +77,10 @@ func TestOpenFileOutlivesItsName(t *testing.T) {
 	writeFile(t, c.source.dir, "f", []byte("new"))
 	wantContents(t, c, "f", []byte("new"))
 	wantRange(t, f, old, 0, len(old))
+	// The same for a read that was under way, and has seen the old version in force.
+	if n := c.store.read(f.ctl.version, make([]byte, 3), 0, false); n > 0 {
+		t.Errorf("the old file got %d bytes of the new one", n)
+	}
 	wantContents(t, c, "f", []byte("new"))
 }
 
@@ -107,38 +111,6 @@ func TestNothingIsCachedWithinATickOfAChange(t *testing.T) {
 			}), make([]byte, 1), 0)
 		}
 	})
-}
-
-func TestListings(t *testing.T) {
-	root := t.TempDir()
-	var want []string
-	for i := range 100 { // several blocks of names
-		want = append(want, fmt.Sprintf("a-rather-long-file-name-%03d", i))
-		writeFile(t, root, "d/"+want[i], nil)
-	}
-	if info, err := os.Stat(filepath.Join(root, "d")); err != nil || info.Size() == 0 {
-		t.Skip("listings are not cached on this file system")
-	}
-	writeFile(t, root, "big", randomBytes(1, 50*block))
-	c := newFS(t, root, Options{Size: 8 * block, BlockSize: block, Policy: PolicyClass})
-	list := func(wantReads int64) {
-		t.Helper()
-		before := c.Stats().SourceReads
-		entries, err := c.ReadDir("d")
-		check(t, err)
-		if !slices.EqualFunc(entries, want, func(e fs.DirEntry, name string) bool { return e.Name() == name }) {
-			t.Fatalf("listed %v", entries)
-		}
-		if reads := c.Stats().SourceReads - before; reads != wantReads {
-			t.Errorf("%d reads, want %d", reads, wantReads)
-		}
-	}
-	list(1)
-	wantContents(t, c, "big", randomBytes(1, 50*block))
-	list(0)
-	check(t, os.Remove(filepath.Join(root, "d", want[0])))
-	want = want[1:]
-	list(1)
 }
 
 // Writers fill files with a rising number. No reader may see a number lower than

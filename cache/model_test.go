@@ -28,7 +28,7 @@ func TestAgainstModel(t *testing.T) {
 
 type modelFile struct {
 	name string
-	id   uint64
+	id   uint64 // its place in the list of files
 	data []byte
 }
 
@@ -43,18 +43,17 @@ func checkAgainstModel(t *rapid.T, root string) {
 	rules, err := opts.newPolicy()
 	check(t, err)
 
-	files := []*modelFile{{name: "a/1"}, {name: "a/2"}, {name: "b/1"}}
-	priority, owners := map[string]bool{}, map[uint64]*modelFile{}
+	files := []*modelFile{{name: "a/1", id: 0}, {name: "a/2", id: 1}, {name: "b/1", id: 2}}
+	priority, seed := map[string]bool{}, byte(0)
 	rewrite := func(m *modelFile) {
 		for i := range int64(len(m.data)/block + 1) {
 			rules.Remove(policy.Key{File: m.id, Index: i})
 		}
 		size := rapid.IntRange(1, 6*block).Filter(func(n int) bool { return n != len(m.data) }).Draw(t, "size")
-		m.id = uint64(len(owners) + 1)
-		m.data, owners[m.id] = randomBytes(byte(m.id), size), m
+		seed++
+		m.data = randomBytes(seed, size)
 		writeFile(t, root, m.name, m.data)
-		// An open file keeps its identity, which the history of the policies depends on.
-		openFile(t, c, m.name)
+		check(t, openFile(t, c, m.name).Close()) // the cache learns of a change at the next open
 	}
 	for _, m := range files {
 		rewrite(m)
@@ -84,16 +83,18 @@ func checkAgainstModel(t *rapid.T, root string) {
 		"rewrite":    func(t *rapid.T) { rewrite(anyFile.Draw(t, "file")) },
 		"toggle priority": func(t *rapid.T) {
 			dir := path.Dir(anyFile.Draw(t, "file").name)
-			if priority[dir] = !priority[dir]; priority[dir] {
+			priority[dir] = !priority[dir]
+			if priority[dir] {
 				check(t, c.AddPriorityDir(dir))
 			} else {
 				check(t, c.RemovePriorityDir(dir))
 			}
-			rules.Reclassify(func(k policy.Key) bool { return priority[path.Dir(owners[k.File].name)] })
+			rules.Reclassify(func(k policy.Key) bool { return priority[path.Dir(files[k.File].name)] })
 		},
 		"": func(t *rapid.T) {
 			got, want := c.Stats(), rules.Stats()
-			if got.Protected != c.store.inBytes(want.Protected) || got.Normal != c.store.inBytes(want.Normal) || got.Smax != int64(want.Smax)*block {
+			samePools := got.Protected == c.store.inBytes(want.Protected) && got.Normal == c.store.inBytes(want.Normal)
+			if !samePools || got.Smax != int64(want.Smax)*block {
 				t.Fatalf("got %+v, want %+v", got, want)
 			}
 		},

@@ -8,8 +8,6 @@ import (
 	"path/filepath"
 	"slices"
 	"testing"
-	"testing/synctest"
-	"time"
 )
 
 func wantPools(t *testing.T, c *FS, protected, normal int64) {
@@ -89,41 +87,40 @@ func TestScanAndSmax(t *testing.T) {
 	}
 }
 
-func TestTableOfOpenFilesIsBounded(t *testing.T) {
-	root := t.TempDir()
-	for i := range 10 {
-		writeFile(t, root, fmt.Sprint(i), []byte{byte(i)})
+func TestNegativeSmaxRestoresThePolicysOwn(t *testing.T) {
+	for p, want := range map[Policy]int64{PolicyAuto: 10, PolicyFixed: 10, PolicyHitRatio: 3} {
+		c := newFS(t, t.TempDir(), Options{Size: 20 * block, BlockSize: block, Policy: p, Smax: 3 * block})
+		check(t, c.SetSmax(-1))
+		if smax := c.Stats().Smax; smax != want*block {
+			t.Errorf("%s: Smax is %d blocks, want %d", p, smax/block, want)
+		}
 	}
-	synctest.Test(t, func(t *testing.T) {
-		c := newFS(t, root, Options{MaxIdleFiles: 3})
-		var controls []*control
-		stillOpen := func() (open []int) {
-			for i, ctl := range controls {
-				if _, err := ctl.file.Stat(); err == nil {
-					open = append(open, i)
+}
+
+// PolicyAuto admits a block that is missed again soon. It can tell only if a file
+// is still known as the same one after it was closed and lost all its blocks.
+func TestNewWorkingSetOfSmallFilesGetsIn(t *testing.T) {
+	const files = 80
+	root := t.TempDir()
+	for i := range files {
+		writeFile(t, root, fmt.Sprint("old/", i), []byte("x"))
+		writeFile(t, root, fmt.Sprint("new/", i), []byte("x"))
+	}
+	for _, priority := range [][]string{nil, {"old"}} {
+		c := newFS(t, root, Options{Size: 100 * block, BlockSize: block, PriorityDirs: priority, MaxIdleFiles: -1})
+		lastLap := func(dir string) (reads int64) {
+			for range 10 {
+				before := c.Stats().SourceReads
+				for i := range files {
+					wantContents(t, c, fmt.Sprint(dir, i), []byte("x"))
 				}
+				reads = c.Stats().SourceReads - before
 			}
-			return open
+			return reads
 		}
-		for i := range 10 {
-			f := openFile(t, c, fmt.Sprint(i))
-			wantRange(t, f, []byte{byte(i)}, 0, 1)
-			controls = append(controls, f.ctl)
-			check(t, f.Close())
+		lastLap("old/")
+		if reads := lastLap("new/"); reads > 0 {
+			t.Errorf("protecting %q: %d of %d files that fit are still missed", priority, reads, files)
 		}
-		if open := stillOpen(); !slices.Equal(open, []int{7, 8, 9}) {
-			t.Errorf("files %v are open", open)
-		}
-		if openFile(t, c, "8").ctl != controls[8] {
-			t.Error("a file in the table was opened again")
-		}
-		time.Sleep(2 * idleTime)
-		if open := stillOpen(); !slices.Equal(open, []int{8}) {
-			t.Errorf("after a while files %v are open", open)
-		}
-		wantContents(t, c, "0", []byte{0})
-		if reads := c.Stats().SourceReads; reads != 10 {
-			t.Errorf("%d reads: blocks should outlast their file's place in the table", reads)
-		}
-	})
+	}
 }

@@ -19,6 +19,9 @@ type source struct {
 	// root is nil if dir is the top of the file system. Nothing escapes that,
 	// and os.Root cannot pass directories that may be searched but not read.
 	root *os.Root
+	// rootInfo describes root, and rootRefusal is its error for a path that leaves it.
+	rootInfo    fs.FileInfo
+	rootRefusal error
 }
 
 type escapeError struct{}
@@ -28,17 +31,28 @@ func (escapeError) Is(target error) bool { return target == fs.ErrPermission }
 
 func openSource(dir string) (*source, error) {
 	if dir == "" {
-		return nil, pathError("open", dir, fs.ErrInvalid)
+		return nil, fs.ErrInvalid
 	}
-	s := &source{}
-	var err error
-	if s.dir, err = filepath.Abs(dir); err == nil {
-		s.dir, err = filepath.EvalSymlinks(s.dir)
+	dir, err := filepath.Abs(dir)
+	if err == nil {
+		dir, err = filepath.EvalSymlinks(dir)
 	}
-	if err == nil && filepath.Dir(s.dir) != s.dir {
-		s.root, err = os.OpenRoot(s.dir)
+	if err != nil {
+		return nil, err
 	}
-	return s, pathError("open", dir, err)
+	if filepath.Dir(dir) == dir {
+		return &source{dir: dir}, nil
+	}
+	root, err := os.OpenRoot(dir)
+	if err != nil {
+		return nil, err
+	}
+	info, err := root.Stat(".")
+	if err != nil {
+		return nil, errors.Join(err, root.Close())
+	}
+	_, refusal := root.Lstat("..") // package os does not export this error
+	return &source{dir: dir, root: root, rootInfo: info, rootRefusal: errors.Unwrap(refusal)}, nil
 }
 
 func (s *source) close() error {
@@ -48,24 +62,52 @@ func (s *source) close() error {
 	return s.root.Close()
 }
 
-// locate checks a name and resolves the links in it.
+// locate checks a name and resolves the links in it. With fs.ErrNotExist it still
+// returns a path, under which a file that has gone may be cached.
 func (s *source) locate(name string, followLast bool) (string, error) {
 	if _, err := filepath.Localize(strings.ToValidUTF8(name, "_")); err != nil {
 		return "", fs.ErrInvalid
 	}
-	links, last := name, "."
+	followed, last := name, "."
 	if !followLast {
-		links, last = path.Dir(name), path.Base(name)
+		followed, last = path.Dir(name), path.Base(name)
 	}
-	switch resolved, err := s.resolve(links); {
+	resolved, err := s.resolve(followed)
+	switch {
+	case resolved == followed:
+		return name, nil // it has no links
+	case s.moved():
+		return name, nil // those were the links of another tree; os.Root follows ours
 	case err == nil:
 		return path.Join(resolved, last), nil
 	case errors.Is(err, escapeError{}):
 		return "", err
+	case s.missingInside(err):
+		return name, err
 	}
 	// Leave the error to the call that follows, which tells nothing of what exists
 	// outside the root. It may even succeed, as with a link in /proc to a pipe.
 	return name, nil
+}
+
+// moved reports whether dir has ceased to be the name of the root.
+func (s *source) moved() bool {
+	if s.root == nil {
+		return false
+	}
+	now, err := os.Stat(s.dir)
+	return err != nil || !os.SameFile(now, s.rootInfo)
+}
+
+// missingInside reports whether resolve failed for want of a file inside the root.
+// Behind an absolute link, os.Root would call that an escape.
+func (s *source) missingInside(err error) bool {
+	failed, ok := errors.AsType[*fs.PathError](err)
+	if s.root == nil || !ok || !errors.Is(err, fs.ErrNotExist) {
+		return false
+	}
+	_, inside := s.relative(failed.Path)
+	return inside
 }
 
 // resolve returns the path of what an operating-system name leads to.
@@ -95,46 +137,21 @@ func (s *source) relative(abs string) (path string, inside bool) {
 	return filepath.ToSlash(rel), err == nil && filepath.IsLocal(rel)
 }
 
-func (s *source) open(path string) (*os.File, error) {
-	if s.root == nil {
-		return os.Open(s.absolute(path))
-	}
-	return s.root.Open(path)
-}
-
-func (s *source) stat(path string) (fs.FileInfo, error) {
-	if s.root == nil {
-		return os.Stat(s.absolute(path))
-	}
-	return s.root.Stat(path)
-}
-
-func (s *source) lstat(path string) (fs.FileInfo, error) {
-	if s.root == nil {
-		return os.Lstat(s.absolute(path))
-	}
-	return s.root.Lstat(path)
-}
-
+func (s *source) open(path string) (*os.File, error)     { return ask(s, path, os.Open, s.root.Open) }
+func (s *source) stat(path string) (fs.FileInfo, error)  { return ask(s, path, os.Stat, s.root.Stat) }
+func (s *source) lstat(path string) (fs.FileInfo, error) { return ask(s, path, os.Lstat, s.root.Lstat) }
 func (s *source) readLink(path string) (string, error) {
+	return ask(s, path, os.Readlink, s.root.Readlink)
+}
+
+// ask makes a call on the root, or its plain form where there is no root.
+func ask[T any](s *source, path string, plain, rooted func(string) (T, error)) (T, error) {
 	if s.root == nil {
-		return os.Readlink(s.absolute(path))
+		return plain(s.absolute(path))
 	}
-	return s.root.Readlink(path)
-}
-
-// named gives info the last element of the name that the caller used. It wraps
-// only when it must, since os.SameFile does not know the wrapper. Nil stays nil.
-func named(info fs.FileInfo, name string) fs.FileInfo {
-	if base := path.Base(name); info != nil && info.Name() != base {
-		return renamedInfo{info, base}
+	result, err := rooted(path)
+	if err != nil && errors.Is(err, s.rootRefusal) {
+		err = escapeError{}
 	}
-	return info
+	return result, err
 }
-
-type renamedInfo struct {
-	fs.FileInfo
-	name string
-}
-
-func (i renamedInfo) Name() string { return i.name }

@@ -1,6 +1,7 @@
 package cache
 
 import (
+	"hash/maphash"
 	"io/fs"
 	"sync"
 	"sync/atomic"
@@ -16,6 +17,7 @@ const copyQuantum = 256 << 10
 type store struct {
 	blockSize int64
 	capacity  int
+	seed      maphash.Seed // of idOf
 	lanes     lanes
 
 	// Changed under lockAll; read under any lane or mu. Policy.Hit needs only mu.
@@ -27,9 +29,8 @@ type store struct {
 	_ [64]byte // keeps mu off the cache lines that hits read
 
 	mu         sync.Mutex
-	versions   map[string]*version // by path: all that are not retired
+	versions   map[uint64]*version // by id: all that are not retired
 	priorities priorityDirs
-	lastID     uint64
 
 	sourceReads, sourceBytes atomic.Int64
 }
@@ -38,10 +39,11 @@ func newStore(rules *policy.Cache, blockSize, capacity int) *store {
 	return &store{
 		blockSize:  int64(blockSize),
 		capacity:   capacity,
+		seed:       maphash.MakeSeed(),
 		lanes:      lanes{all: newLanes()},
 		policy:     rules,
 		arena:      newArena(blockSize, capacity),
-		versions:   map[string]*version{},
+		versions:   map[uint64]*version{},
 		priorities: priorityDirs{},
 	}
 }
@@ -57,6 +59,20 @@ func (s *store) close() error {
 	return s.arena.release()
 }
 
+// idOf returns the number by which the policy knows a path. It is computed, not
+// handed out, so that a file that has lost all its blocks comes back as the same
+// file: policies go by what they remember of evicted blocks. Should two paths
+// share a number, each merely replaces the other's version.
+func (s *store) idOf(path string) uint64 { return maphash.String(s.seed, path) }
+
+// versionOf returns the version of path that is in force, or nil. It needs mu.
+func (s *store) versionOf(path string) *version {
+	if v := s.versions[s.idOf(path)]; v != nil && v.path == path {
+		return v
+	}
+	return nil
+}
+
 // find returns the version of path that info describes, or nil. The caller must release it.
 func (s *store) find(path string, info fs.FileInfo) *version {
 	s.mu.Lock()
@@ -65,7 +81,7 @@ func (s *store) find(path string, info fs.FileInfo) *version {
 }
 
 func (s *store) findLocked(path string, info fs.FileInfo) *version {
-	v := s.versions[path]
+	v := s.versionOf(path)
 	if v == nil || !v.current(info) {
 		return nil
 	}
@@ -88,16 +104,15 @@ func (s *store) acquire(path string, info fs.FileInfo) *version {
 
 // startLocked replaces any version of path with an empty one that has one user. It needs lockAll.
 func (s *store) startLocked(path string, info fs.FileInfo, class policy.BlockClass, size int64) *version {
-	if old := s.versions[path]; old != nil {
+	v := &version{id: s.idOf(path), path: path, signature: signatureOf(info), size: size, class: class, users: 1}
+	if old := s.versions[v.id]; old != nil {
 		s.retireLocked(old)
 	}
-	s.lastID++
-	v := &version{id: s.lastID, path: path, signature: signatureOf(info), size: size, class: class, users: 1}
 	v.priority = s.priorities.cover(v)
 	if s.closed {
 		v.retired.Store(true)
 	} else {
-		s.versions[path] = v
+		s.versions[v.id] = v
 	}
 	return v
 }
@@ -119,7 +134,7 @@ func (s *store) retireIfUnused(v *version) {
 // forget retires the version of path, if it has one.
 func (s *store) forget(path string) {
 	s.mu.Lock()
-	v := s.versions[path]
+	v := s.versionOf(path)
 	s.mu.Unlock()
 	if v != nil {
 		s.retire(v)
@@ -137,7 +152,7 @@ func (s *store) retireLocked(v *version) {
 	if v.retired.Swap(true) {
 		return
 	}
-	delete(s.versions, v.path)
+	delete(s.versions, v.id)
 	// Search the file or the cache, whichever is shorter.
 	searchFile := v.size/s.blockSize < int64(len(s.owners))
 	for i := 0; v.blocks > 0; i++ {
@@ -159,6 +174,10 @@ func (s *store) read(v *version, p []byte, off int64, resumed bool) (n int) {
 	index, skip := off/s.blockSize, off%s.blockSize
 	for n < len(p) {
 		l := s.lanes.enter()
+		if v.retired.Load() { // its keys may now find the blocks of its successor
+			l.Unlock()
+			return n
+		}
 		for stop := min(len(p), n+copyQuantum); n < stop; index++ {
 			slot, ok := s.policy.Lookup(v.key(index))
 			if !ok {
@@ -193,6 +212,7 @@ func (s *store) write(v *version, data []byte, off int64) {
 	}
 }
 
+// admit returns the slot for a new block of v. It needs lockAll.
 func (s *store) admit(v *version, index int64) policy.Slot {
 	slot, _, evicted := s.policy.Admit(policy.Block{Key: v.key(index), Priority: v.priority, Class: v.class})
 	v.blocks++

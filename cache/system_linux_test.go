@@ -8,8 +8,11 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"runtime/debug"
+	"strings"
 	"syscall"
 	"testing"
+	"testing/fstest"
 
 	"github.com/headstart/headstart/hints"
 )
@@ -72,6 +75,42 @@ func TestWithdrawnPermissionIsSeen(t *testing.T) {
 	check(t, os.Chmod(filepath.Join(c.source.dir, "f"), 0))
 	_, err := c.Open("f")
 	wantErrors(t, fs.ErrPermission, err)
+}
+
+// A directory that may be read but not searched refuses any stat of its entries.
+func TestListingStatsNoEntry(t *testing.T) {
+	leaveRoot(t)
+	root := t.TempDir()
+	writeFile(t, root, "d/f", nil)
+	dir := filepath.Join(root, "d")
+	check(t, os.Chmod(dir, 0o400))
+	t.Cleanup(func() { _ = os.Chmod(dir, 0o700) })
+	if _, err := os.ReadDir(dir); err != nil {
+		t.Skip("this file system's listings have no types")
+	}
+	if entries, err := newFS(t, root, Options{}).ReadDir("d"); err != nil || len(entries) != 1 {
+		t.Errorf("listed %v, %v", entries, err)
+	}
+}
+
+func TestNoDescriptorIsLeft(t *testing.T) {
+	root := t.TempDir()
+	writeFile(t, root, "d/f", []byte("old"))
+	writeFile(t, root, "empty", nil)
+	defer debug.SetGCPercent(debug.SetGCPercent(-1)) // the collector closes lost files
+	c := newFS(t, root, Options{})
+	check(t, fstest.TestFS(c, "d/f", "empty"))
+	writeFile(t, root, "d/f", []byte("fresh"))
+	wantContents(t, c, "d/f", []byte("fresh"))
+	check(t, c.Close())
+
+	descriptors, err := filepath.Glob("/proc/self/fd/*")
+	check(t, err)
+	for _, fd := range descriptors {
+		if target, _ := os.Readlink(fd); strings.HasPrefix(target, c.source.dir) {
+			t.Errorf("%s is still open", target)
+		}
+	}
 }
 
 func TestKernelKeepsNoCopy(t *testing.T) {

@@ -12,7 +12,7 @@ import (
 // so bytes that are read late from an old state can never show in a new one.
 // It stays in the store for as long as it has blocks or users.
 type version struct {
-	id        uint64
+	id        uint64 // shared with earlier versions of the path, which are retired
 	path      string
 	signature signature
 	size      int64 // of the contents, which for a listing is not what stat says

@@ -29,8 +29,8 @@ package policy
 type auto struct {
 	*Cache
 	ghosts ghosts
-	now    uint64
-	pinned bool // Smax was set, and divides the pools in place of the shield
+	now    uint64 // misses so far
+	pinned bool   // Smax was set, and divides the pools in place of the shield
 
 	trialSize int
 	soon      uint64 // a ghost that returns within so many misses is settled at once
@@ -42,8 +42,11 @@ const (
 	settled queueID = 2
 )
 
+func stageOf(e *entry) queueID { return e.queue & settled }
+
 const (
-	// trialShare trades patience with new blocks against room for loops that almost fit.
+	// The trial stage is one part in trialShare of the cache. That trades patience
+	// with new blocks against room for loops that almost fit.
 	trialShare = 25
 	// maxHits is how many hits' worth of credit a block can save. More holds loops
 	// better but is slower to forget.
@@ -53,6 +56,7 @@ const (
 	// ghostsPerBlock trades memory against the length of the loops that can prove themselves.
 	ghostsPerBlock = 2
 
+	// always is later than any time.
 	always = ^uint64(0)
 )
 
@@ -61,7 +65,7 @@ func newAuto(c *Cache) *auto {
 		Cache:     c,
 		ghosts:    newGhosts(ghostsPerBlock * c.capacity),
 		trialSize: max(c.capacity/trialShare, 1),
-		soon:      uint64(c.capacity - c.capacity/10),
+		soon:      uint64(c.capacity - c.capacity/10), // the length of S3-FIFO's memory
 	}
 }
 
@@ -73,7 +77,7 @@ func (r *auto) share() int {
 	return max(r.capacity/2, r.protected.Blocks)
 }
 
-func (r *auto) home(e *entry) queueID { return e.queue&settled + poolOf(e.priority) }
+func (r *auto) home(e *entry) queueID { return stageOf(e) + poolOf(e.priority) }
 
 func (r *auto) admit(s Slot) {
 	r.now++
@@ -104,17 +108,20 @@ type exposure struct {
 	priorityBefore uint64 // priority blocks last used before this time; 0 for none
 }
 
+// expose decides which blocks may give way to an incoming one.
 func (r *auto) expose(incoming Block) exposure {
 	scur := r.protected.Blocks
 	switch {
-	case !r.pinned && scur > r.capacity/2:
-		return exposure{true, always}
-	case !r.pinned:
-		if ghost := r.ghosts.find(incoming.Key); ghost != nil && ghost.misses >= provenMisses && !incoming.Priority {
-			return exposure{true, ghost.used}
+	case r.pinned:
+		if r.normal.Blocks == 0 || (scur > 0 && r.overCap(incoming)) {
+			return exposure{priorityBefore: always}
 		}
-	case r.normal.Blocks == 0 || scur > 0 && r.overCap(incoming):
-		return exposure{false, always}
+	case scur > r.capacity/2: // too large for the shield
+		return exposure{normal: true, priorityBefore: always}
+	case !incoming.Priority:
+		if ghost := r.ghosts.find(incoming.Key); ghost != nil && ghost.misses >= provenMisses {
+			return exposure{normal: true, priorityBefore: ghost.used}
+		}
 	}
 	return exposure{normal: true}
 }
@@ -134,6 +141,8 @@ func (r *auto) first(stage queueID, x exposure) (s Slot, blocks int) {
 	return s, blocks
 }
 
+// victim looks at the oldest block on trial, or at the oldest settled one while the
+// trial stage is under its size. It spends that block's credit, until it finds one without.
 func (r *auto) victim(incoming Block) Slot {
 	x := r.expose(incoming)
 	for {
@@ -153,7 +162,7 @@ func (r *auto) victim(incoming Block) Slot {
 			ghost.stamp = r.now
 			r.ghosts.add(&ghost)
 			return s
-		case e.queue&settled == 0:
+		case stageOf(e) == trial: // passed
 			e.credit = 0
 			r.requeue(e.queue+settled, s)
 		default:

@@ -146,7 +146,11 @@ func checkAgainstModel(t *rapid.T, kind Kind) {
 		"smax": func(t *rapid.T) {
 			smax := rapid.IntRange(-1, cfg.Capacity).Draw(t, "smax")
 			c.SetSmax(smax)
-			m.Smax = max(smax, 0)
+			if smax >= 0 {
+				m.Smax = smax
+			} else if kind == Fixed {
+				m.Smax = cfg.Smax
+			}
 		},
 		"": func(t *rapid.T) {
 			st := c.Stats()

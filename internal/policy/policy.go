@@ -64,6 +64,7 @@ type rule interface {
 type Cache struct {
 	slots    map[Key]Slot
 	capacity int
+	ownSmax  int // Fixed's cap until another is set
 	rule     rule
 	tuner    *tuner // nil unless Smax follows hit ratios
 
@@ -92,7 +93,8 @@ func New(cfg Config) (*Cache, error) {
 	case Directory:
 		c.rule = directory{c}
 	case Fixed:
-		c.rule, c.smax = capped{directory{c}}, min(cfg.Smax, cfg.Capacity)
+		c.ownSmax = min(cfg.Smax, cfg.Capacity)
+		c.rule, c.smax = capped{directory{c}}, c.ownSmax
 	case HitRatio, HitRatioStep:
 		c.rule, c.smax, c.tuner = capped{directory{c}}, 0, newTuner(cfg)
 	case S3FIFO:
@@ -179,8 +181,11 @@ func (c *Cache) Reclassify(priority func(Key) bool) {
 }
 
 // SetSmax sets the cap on the protected pool and reports whether the policy has
-// one to set. It evicts nothing by itself. The hit-ratio policies go on from the new value.
-// Auto keeps to it, until a negative one tells it to adapt again.
+// one to set. It evicts nothing by itself. The hit-ratio policies go on from the
+// new value, and Auto keeps to it.
+//
+// A negative cap leaves the choice to the policy: Auto adapts again, Fixed returns
+// to Config.Smax, and the hit-ratio policies, which never stopped, go on as they were.
 func (c *Cache) SetSmax(blocks int) bool {
 	switch r := c.rule.(type) {
 	case *auto:
@@ -189,7 +194,11 @@ func (c *Cache) SetSmax(blocks int) bool {
 	default:
 		return false
 	}
-	c.smax = min(max(blocks, 0), c.capacity)
+	if blocks >= 0 {
+		c.smax = min(blocks, c.capacity)
+	} else if c.tuner == nil {
+		c.smax = c.ownSmax
+	}
 	return true
 }
 

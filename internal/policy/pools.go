@@ -34,5 +34,5 @@ func (r capped) victim(incoming Block) Slot {
 // overCap reports whether Smax asks for a victim from the protected pool.
 func (c *Cache) overCap(incoming Block) bool {
 	scur := c.protected.Blocks
-	return scur > c.smax || scur == c.smax && incoming.Priority
+	return scur > c.smax || (scur == c.smax && incoming.Priority)
 }
