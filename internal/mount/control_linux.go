@@ -6,12 +6,8 @@ import (
 	"bytes"
 	"context"
 	"encoding/gob"
-	"errors"
-	"fmt"
-	"os"
 	"strings"
 	"syscall"
-	"unsafe"
 
 	"github.com/hanwen/go-fuse/v2/fs"
 	"github.com/hanwen/go-fuse/v2/fuse"
@@ -27,7 +23,9 @@ const (
 	bufferSize = 8<<10 - 1 // the most that an ioctl's number can state on every CPU
 	// namesRoom is what a reply has left for names: one of any length, or several.
 	namesRoom = unix.PathMax
-	protocol  = 1
+	// lengthPrefix is the most that gob adds to such a name.
+	lengthPrefix = 3
+	protocol     = 1
 	// controlCall is _IOWR('h', protocol, bufferSize), whose direction bits are 3<<30 on every CPU.
 	controlCall = 3<<30 | bufferSize<<16 | 'h'<<8 | protocol
 )
@@ -43,6 +41,7 @@ type reply struct {
 	More    bool // priority directories were left out
 }
 
+// Ioctl answers the owner's requests.
 func (n *node) Ioctl(ctx context.Context, _ fs.FileHandle, call uint32, _ uint64, input, output []byte) (int32, syscall.Errno) {
 	if call != controlCall || !n.IsRoot() {
 		return 0, syscall.ENOTTY
@@ -66,7 +65,8 @@ func (s *Server) answer(req request) reply {
 		if dir <= req.After {
 			continue
 		}
-		if room -= len(dir) + 3; room < 0 && r.State.PriorityDirs != nil {
+		room -= len(dir) + lengthPrefix
+		if room < 0 && r.State.PriorityDirs != nil {
 			r.More = true
 			break
 		}
@@ -104,59 +104,4 @@ func encode[T request | reply](buffer []byte, value T) error {
 		return syscall.ENAMETOOLONG
 	}
 	return nil
-}
-
-// Apply makes a change to the mount at mountpoint, which the caller must own.
-func Apply(mountpoint string, change Change) error {
-	r, err := call(mountpoint, request{Change: change})
-	switch {
-	case err != nil || r.Failure == "":
-		return err
-	case change.SetSmax:
-		return fmt.Errorf("--smax: %s", r.Failure)
-	}
-	return fmt.Errorf("%s: %s", message.Quote(change.Add+change.Remove), r.Failure)
-}
-
-// Query returns the state of the mount at mountpoint, which the caller must own.
-func Query(mountpoint string) (State, error) {
-	var dirs []string
-	for after := ""; ; after = dirs[len(dirs)-1] {
-		r, err := call(mountpoint, request{After: after})
-		if dirs = append(dirs, r.State.PriorityDirs...); err != nil || !r.More || len(dirs) == 0 {
-			return State{r.State.Stats, dirs}, err
-		}
-	}
-}
-
-func call(mountpoint string, req request) (r reply, err error) {
-	defer func() {
-		if err != nil {
-			err = message.About(mountpoint, err)
-		}
-	}()
-	dir, err := os.OpenFile(mountpoint, os.O_RDONLY|syscall.O_DIRECTORY, 0)
-	if err != nil {
-		return r, err
-	}
-	defer dir.Close() //nolint:errcheck // only read from
-	buffer := make([]byte, bufferSize)
-	if err := encode(buffer, req); err != nil {
-		return r, err
-	}
-	errno := syscall.ENOTTY
-	var st unix.Statfs_t
-	if unix.Fstatfs(int(dir.Fd()), &st) == nil && st.Type == unix.FUSE_SUPER_MAGIC {
-		_, _, errno = unix.Syscall(unix.SYS_IOCTL, dir.Fd(), controlCall, uintptr(unsafe.Pointer(&buffer[0])))
-	}
-	switch errno {
-	case 0:
-		err = gob.NewDecoder(bytes.NewReader(buffer)).Decode(&r)
-		return r, err
-	case syscall.ENOTTY, syscall.ENOSYS:
-		return r, errors.New("not the top of a pcache mount")
-	case syscall.EPERM:
-		return r, errors.New("only the user who mounted it may control it")
-	}
-	return r, errno
 }

@@ -23,10 +23,10 @@ const largeFile = 8 << 20
 type handle struct {
 	node       *node
 	file       *guardedFile
-	stamp      stamp
-	direct     bool
+	stamp      stamp // no newer than its bytes
+	direct     bool  // it bypasses the kernel's page cache
 	ahead      *readAhead
-	unrecorded atomic.Int64 // bytes read
+	unrecorded atomic.Int64 // bytes read since Config.Record was last told
 }
 
 var _ interface {
@@ -41,12 +41,12 @@ func (n *node) Open(_ context.Context, flags uint32) (fs.FileHandle, uint32, sys
 	}
 	var h *handle
 	// Pinning first keeps us from waiting on a FIFO that has taken the file's place.
-	errno := n.pinned(func(int, *syscall.Stat_t) error {
+	errno := n.pinned(func(_ int, before *syscall.Stat_t) error {
 		f, err := n.server.config.Cache.Open(n.path)
 		if err != nil {
 			return err
 		}
-		if h, err = n.newHandle(f); err != nil {
+		if h, err = n.newHandle(f, stampOf(before)); err != nil {
 			_ = f.Close() // only read from
 		}
 		return err
@@ -64,7 +64,9 @@ func (n *node) Open(_ context.Context, flags uint32) (fs.FileHandle, uint32, sys
 	return h, mode, 0
 }
 
-func (n *node) newHandle(f iofs.File) (*handle, error) {
+// newHandle takes the stamp from before f was opened. One from afterwards could
+// be newer than the bytes that the cache serves through f.
+func (n *node) newHandle(f iofs.File, before stamp) (*handle, error) {
 	info, err := f.Stat()
 	if err != nil {
 		return nil, err
@@ -74,8 +76,8 @@ func (n *node) newHandle(f iofs.File) (*handle, error) {
 	if !ok || identityOf(st) != n.identity {
 		return nil, syscall.ESTALE
 	}
-	h := &handle{node: n, file: &guardedFile{File: f, at: at}, stamp: stampOf(st)}
-	if err := n.refresh(h.stamp); err != nil {
+	h := &handle{node: n, file: &guardedFile{File: f, at: at}, stamp: before}
+	if err := n.refresh(stampOf(st)); err != nil {
 		return nil, err
 	}
 	// Older kernels refuse to map a direct file. One that states no size may yet hold bytes.

@@ -44,5 +44,5 @@ type State struct {
 type Change struct {
 	Add, Remove string // a priority directory
 	SetSmax     bool
-	Smax        int64 // with SetSmax; negative hands it back to the auto policy
+	Smax        int64 // with SetSmax; negative leaves it to the policy
 }

@@ -4,8 +4,6 @@ package mount
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"hash/maphash"
 	iofs "io/fs"
 	"math/bits"
@@ -49,15 +47,6 @@ var _ interface {
 	fs.NodeIoctler
 } = (*node)(nil)
 
-type identity struct {
-	device, inode uint64
-	kind          uint32
-}
-
-func identityOf(st *syscall.Stat_t) identity {
-	return identity{uint64(st.Dev), st.Ino, st.Mode & syscall.S_IFMT} //nolint:unconvert // narrower on some systems
-}
-
 // A stamp holds the attributes that show a change to a file.
 type stamp struct {
 	rights            rights
@@ -71,58 +60,11 @@ func stampOf(st *syscall.Stat_t) stamp {
 	return stamp{rights{st.Mode, st.Uid, st.Gid}, st.Size, st.Mtim, st.Ctim}
 }
 
-// pin calls use with a descriptor of what a name is now. Such a descriptor
-// follows no link at the end, opens no device, and costs the source no request.
-func pin(dir int, name string, use func(fd int, st *syscall.Stat_t) error) error {
-	fd, err := unix.Openat(dir, name, unix.O_PATH|unix.O_NOFOLLOW|unix.O_CLOEXEC, 0)
-	for errors.Is(err, unix.EINTR) {
-		fd, err = unix.Openat(dir, name, unix.O_PATH|unix.O_NOFOLLOW|unix.O_CLOEXEC, 0)
-	}
-	if err != nil {
-		return err
-	}
-	f := os.NewFile(uintptr(fd), name)
-	defer f.Close() //nolint:errcheck // never read or written
-	info, err := f.Stat()
-	if err != nil {
-		return err
-	}
-	return use(fd, info.Sys().(*syscall.Stat_t))
-}
-
-// pinned calls use with a descriptor of the node's own inode, if that is still at its path.
-func (n *node) pinned(use func(fd int, st *syscall.Stat_t) error) syscall.Errno {
-	found := false
-	errno := errnoOf(pin(n.server.source, n.path, func(fd int, st *syscall.Stat_t) error {
-		if found = true; identityOf(st) != n.identity {
-			return syscall.ESTALE
-		}
-		return use(fd, st)
-	}))
-	if !found && errno == syscall.ENOTDIR {
-		return syscall.ESTALE
-	}
-	return errno
-}
-
-func errnoOf(err error) syscall.Errno {
-	if errno, ok := errors.AsType[syscall.Errno](err); ok || err == nil {
-		return errno
-	}
-	if errors.Is(err, iofs.ErrPermission) {
-		return syscall.EACCES
-	}
-	return syscall.EIO
-}
-
-// procName names a pinned inode for the calls that refuse its descriptor.
-func procName(fd int) string { return fmt.Sprint("/proc/self/fd/", fd) }
-
 // tell fills in attributes for the kernel.
 func (n *node) tell(st *syscall.Stat_t, out *fuse.Attr) {
 	out.FromStat(st)
 	if n.IsRoot() && n.server.Barrier() != "" {
-		out.Uid, out.Mode = n.server.owner, syscall.S_IFDIR|0o500
+		out.Uid, out.Mode = n.server.owner, syscall.S_IFDIR|syscall.S_IRUSR|syscall.S_IXUSR
 	}
 	n.mu.Lock()
 	defer n.mu.Unlock()
@@ -204,7 +146,10 @@ func (n *node) Readdir(context.Context) (fs.DirStream, syscall.Errno) {
 		}
 		return err
 	})
-	listing := []fuse.DirEntry{{Name: ".", Mode: syscall.S_IFDIR, Ino: n.StableAttr().Ino}, {Name: "..", Mode: syscall.S_IFDIR}}
+	listing := []fuse.DirEntry{
+		{Name: ".", Mode: syscall.S_IFDIR, Ino: n.StableAttr().Ino},
+		{Name: "..", Mode: syscall.S_IFDIR},
+	}
 	for _, entry := range entries {
 		listing = append(listing, fuse.DirEntry{Name: entry.Name(), Mode: kinds[entry.Type()]})
 	}

@@ -21,7 +21,7 @@ const (
 	smallGap = 256 << 10
 
 	// Together these bound the memory for reading ahead: an automatic limit is an
-	// eighth of streamMemory. Readers beyond maxStreams wait their turn unaided.
+	// eighth of streamMemory. Readers beyond maxStreams read unaided until one ends.
 	streamMemory = 48 << 20
 	maxStreams   = 16
 )
@@ -51,7 +51,8 @@ func (r *readAhead) ReadAt(p []byte, off int64) (n int, err error) {
 			n, err = io.ReadFull(stream, p)
 		}
 		end := off + int64(n)
-		if r.giveBack(stream, end, err == nil && end != r.size); err == nil {
+		r.giveBack(stream, end, err == nil && end != r.size)
+		if err == nil {
 			return n, nil
 		}
 	}
@@ -68,30 +69,43 @@ func (r *readAhead) borrow(off, n int64) *prefetch.Reader {
 		r.runStart = off
 	}
 	r.runEnd = off + n
-	run := off - r.runStart
-	sequential := (run >= runElsewhere || run >= runFromStart && r.runStart == 0) && r.runEnd < r.size
-	switch {
-	case r.borrowed || r.opts.Mode == prefetch.ModeOff:
+	if r.borrowed || r.opts.Mode == prefetch.ModeOff {
 		return nil
-	case r.stream != nil && (sequential || off >= r.streamAt && off-r.streamAt <= smallGap):
-	case !sequential || !r.slots.TryAcquire(1):
+	}
+	proof := int64(runElsewhere)
+	if r.runStart == 0 {
+		proof = runFromStart
+	}
+	sequential := off-r.runStart >= proof && r.runEnd < r.size
+	follows := r.stream != nil && off >= r.streamAt && off-r.streamAt <= smallGap
+	if !sequential && !follows {
 		return nil
-	default:
-		// A prefetcher starts at once, so it is given a source that stands at off.
-		src := io.NewSectionReader(r.src, 0, r.size)
-		_, _ = src.Seek(off, io.SeekStart) // within the section
-		var err error
-		if r.stream, err = prefetch.NewReader(context.Background(), src, r.opts); err != nil {
-			r.slots.Release(1)
-			return nil
-		}
-		r.streamAt = off
+	}
+	if r.stream == nil {
+		r.startStream(off)
 	}
 	stream := r.stream
-	r.stream, r.borrowed = nil, true
+	r.stream, r.borrowed = nil, stream != nil
 	return stream
 }
 
+// startStream starts a prefetcher at off, if a slot is free.
+func (r *readAhead) startStream(off int64) {
+	if !r.slots.TryAcquire(1) {
+		return
+	}
+	// A prefetcher starts at once, so it is given a source that stands at off.
+	src := io.NewSectionReader(r.src, 0, r.size)
+	_, _ = src.Seek(off, io.SeekStart) // within the section
+	stream, err := prefetch.NewReader(context.Background(), src, r.opts)
+	if err != nil {
+		r.slots.Release(1)
+		return
+	}
+	r.stream, r.streamAt = stream, off
+}
+
+// giveBack returns a borrowed stream, which now stands at the given offset.
 func (r *readAhead) giveBack(stream *prefetch.Reader, at int64, useful bool) {
 	r.mu.Lock()
 	defer r.mu.Unlock()

@@ -37,6 +37,7 @@ type Server struct {
 	owner   uint32
 	source  int    // a descriptor of config.Source
 	device  uint64 // that holds it
+	mounted uint64 // the device that the mount appears as; 0 if the system will not tell
 	seed    maphash.Seed
 	streams *semaphore.Weighted
 	helper  string // fusermount, if it is installed
@@ -115,6 +116,7 @@ func (s *Server) mount() error {
 	case err != nil:
 		return errors.New(strings.TrimSpace(err.Error()))
 	}
+	s.mounted = deviceAt(s.config.Mountpoint)
 	go s.fuse.Serve()
 	if err := s.fuse.WaitMount(); err != nil {
 		return errors.Join(err, s.detach())
@@ -143,7 +145,12 @@ func (s *Server) Stop() error {
 	return nil
 }
 
+// detach unmounts, unless someone has done so already. A mount that is in use outlives
+// that, and the mount point may by now hold another, which is not ours to remove.
 func (s *Server) detach() error {
+	if now := deviceAt(s.config.Mountpoint); now != 0 && s.mounted != 0 && now != s.mounted {
+		return nil
+	}
 	err := unix.Unmount(s.config.Mountpoint, unix.MNT_DETACH)
 	if errors.Is(err, unix.EINVAL) {
 		return nil // detached already, and still in use
@@ -157,13 +164,27 @@ func (s *Server) detach() error {
 	return nil
 }
 
+// deviceAt returns the device that holds dir, or 0 if that is unknown. It asks for
+// no attribute, so it sends the file system no request and cannot hang.
+func deviceAt(dir string) uint64 {
+	var st unix.Statx_t
+	if unix.Statx(unix.AT_FDCWD, dir, unix.AT_STATX_DONT_SYNC, 0, &st) != nil {
+		return 0
+	}
+	return unix.Mkdev(st.Dev_major, st.Dev_minor)
+}
+
 // Barrier returns a directory above the source of a shared mount that not everyone
 // may pass, or "". While there is one, only the owner is admitted: the kernel checks
 // the way down from the mount point, and would show the source to those it shuts out.
 func (s *Server) Barrier() string {
-	for dir := s.config.Source; s.config.Shared && dir != "/"; {
+	if !s.config.Shared {
+		return ""
+	}
+	const searchForAll = 0o111
+	for dir := s.config.Source; dir != "/"; {
 		dir = filepath.Dir(dir)
-		if info, err := os.Stat(dir); err != nil || info.Mode()&0o111 != 0o111 {
+		if info, err := os.Stat(dir); err != nil || info.Mode()&searchForAll != searchForAll {
 			return dir
 		}
 		if size, err := unix.Getxattr(dir, accessACL, nil); err == nil && size > 0 {
