@@ -23,6 +23,9 @@ const DefaultBlockSize = 8 << 10
 // maxAccesses refuses a replay that would seem to hang, as one mistyped size would make it.
 const maxAccesses = 1 << 32
 
+// checkInterval is how many accesses pass between two looks at the context.
+const checkInterval = 1 << 16
+
 // backupFile is the backup's Key.File. The trace's files have their indexes.
 const backupFile = math.MaxUint64
 
@@ -49,12 +52,17 @@ func New(t *trace.Trace, blockSize int64, backup int) (*Workload, error) {
 	case backup < 0:
 		return nil, fmt.Errorf("the backup is %d blocks, and must be 0 or more", backup)
 	}
-	w := &Workload{Trace: t, BlockSize: blockSize, Backup: backup, blocks: make([]int64, len(t.Paths)), priority: make([]bool, len(t.Paths))}
-	var withBackup float64
+	w := &Workload{
+		Trace: t, BlockSize: blockSize, Backup: backup,
+		blocks: make([]int64, len(t.Paths)), priority: make([]bool, len(t.Paths)),
+	}
+	var withBackup float64 // an integer could overflow
 	for _, r := range t.Reads {
 		n := w.Blocks(r)
-		if withBackup += float64(n) + float64(backup); withBackup > maxAccesses {
-			return nil, fmt.Errorf("more than %d block accesses to replay: use larger blocks, a smaller backup or a shorter trace", int64(maxAccesses))
+		withBackup += float64(n) + float64(backup)
+		if withBackup > maxAccesses {
+			return nil, fmt.Errorf("more than %d block accesses to replay: use larger blocks, a smaller backup or a shorter trace",
+				int64(maxAccesses))
 		}
 		w.Accesses += n
 		w.Distinct += max(n-w.blocks[r.File], 0)
@@ -81,7 +89,8 @@ func (w *Workload) Protect(dirs ...string) (*Workload, error) {
 		}
 		below, found := strings.TrimSuffix(want, "/")+"/", false
 		for file, name := range w.Trace.Paths {
-			if name = rooted(name); path.Dir(name) == want || deep && strings.HasPrefix(name, below) {
+			name = rooted(name)
+			if path.Dir(name) == want || (deep && strings.HasPrefix(name, below)) {
 				protected.priority[file], found = true, true
 			}
 		}
@@ -101,14 +110,18 @@ func (w *Workload) IsPriority(file int) bool { return w.priority[file] }
 func (w *Workload) Capacity(cacheSize int64) (int, error) {
 	blocks := cacheSize / w.BlockSize
 	if blocks < 1 || blocks > policy.MaxCapacity {
-		return 0, fmt.Errorf("a cache of %d bytes holds %d blocks of %d, and must hold 1 to %d", cacheSize, blocks, w.BlockSize, policy.MaxCapacity)
+		return 0, fmt.Errorf("a cache of %d bytes holds %d blocks of %d, and must hold 1 to %d",
+			cacheSize, blocks, w.BlockSize, policy.MaxCapacity)
 	}
 	return int(blocks), nil
 }
 
 // TightCapacity returns a cache size, in blocks, at which the policy matters:
 // an eighth of what the trace reads.
-func (w *Workload) TightCapacity() int { return int(min(max(w.Distinct/8, 16), policy.MaxCapacity)) }
+func (w *Workload) TightCapacity() int {
+	const fewestBlocks = 16
+	return int(min(max(w.Distinct/8, fewestBlocks), policy.MaxCapacity))
+}
 
 // Counts are block accesses. The priority ones are part of the others.
 type Counts struct {
@@ -157,10 +170,12 @@ func (w *Workload) Play(ctx context.Context, c *policy.Cache, observe Observer) 
 		if observe != nil {
 			observe(line, misses, c)
 		}
-		if untilCheck -= blocks + int64(w.Backup); untilCheck < 0 {
-			if untilCheck = 1 << 16; ctx.Err() != nil {
-				return counts, ctx.Err()
+		untilCheck -= blocks + int64(w.Backup)
+		if untilCheck < 0 {
+			if err := ctx.Err(); err != nil {
+				return counts, err
 			}
+			untilCheck = checkInterval
 		}
 	}
 	return counts, nil

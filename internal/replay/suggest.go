@@ -18,10 +18,11 @@ const (
 	// maxCandidates bounds the replays. The candidates are the directories with the
 	// most misses that any policy could avoid.
 	maxCandidates = 20
-	// A recommended directory gains at least the share worthwhile. Under auto, it
-	// costs the other files less than that, or saves its own payback times as much.
+	// worthwhile is the least share of the misses that counts, as a gain or as a cost.
 	worthwhile = 0.005
-	payback    = 2
+	// payback is how many misses a directory must save for each that it costs the
+	// other files, if that cost counts.
+	payback = 2
 )
 
 // SuggestOptions describe the cache that the advice is for.
@@ -93,7 +94,9 @@ func Suggest(ctx context.Context, t *trace.Trace, opts SuggestOptions) (Advice, 
 	if err != nil {
 		return Advice{}, err
 	}
-	advice.LRU, advice.Auto, advice.AutoProtected = a.lru.seenFrom(chosen, protected), unprotected.seenFrom(chosen, protected), protected.Counts
+	advice.LRU = a.lru.seenFrom(chosen, protected)
+	advice.Auto = unprotected.seenFrom(chosen, protected)
+	advice.AutoProtected = protected.Counts
 	return advice, nil
 }
 
@@ -110,7 +113,8 @@ func (o outcome) missesIn(s Suggestion) (misses int64) {
 	return misses
 }
 
-// seenFrom counts as priority the files that w protected to get another outcome.
+// seenFrom returns the counts of o, taking as priority the files that w protects,
+// so that they compare with other, the outcome of w.
 func (o outcome) seenFrom(w *Workload, other outcome) Counts {
 	counts := Counts{Accesses: o.Accesses, Misses: o.Misses, PriorityAccesses: other.PriorityAccesses}
 	for file, misses := range o.byFile {
@@ -136,7 +140,8 @@ func newAdviser(t *trace.Trace, opts SuggestOptions) (*adviser, error) {
 	if err != nil {
 		return nil, err
 	}
-	if lines := int64(max(len(t.Reads), 1)); opts.Backup == EvenBackup {
+	if opts.Backup == EvenBackup {
+		lines := int64(max(len(t.Reads), 1))
 		w.Backup = int((w.Accesses + lines - 1) / lines)
 	}
 	a := &adviser{Workload: w, capacity: w.TightCapacity()}
@@ -190,6 +195,7 @@ func (a *adviser) survey(ctx context.Context) (candidates []*Suggestion, err err
 	return slices.DeleteFunc(all[:min(len(all), maxCandidates)], func(s *Suggestion) bool { return s.avoidable == 0 }), nil
 }
 
+// rank finds what each candidate saves, and returns those that save anything, best first.
 func (a *adviser) rank(ctx context.Context, candidates []*Suggestion) ([]Suggestion, error) {
 	ranked, err := Each(candidates, func(s *Suggestion) (Suggestion, error) {
 		w := a.with(*s)

@@ -35,7 +35,8 @@ func parseLogLine(line string) (logEntry, bool) {
 		if sizeField == "-" {
 			sizeField = "0"
 		}
-		if size, err := parseSize(sizeField); err == nil && len(status) == 3 && strings.Trim(status, "0123456789") == "" {
+		isStatus := len(status) == 3 && strings.Trim(status, "0123456789") == ""
+		if size, err := parseSize(sizeField); err == nil && isStatus {
 			return logEntry{rest[:end], status, size}, true
 		}
 	}
@@ -46,7 +47,7 @@ func parseLogLine(line string) (logEntry, bool) {
 // Only a GET that was answered with all or part of one sent any.
 func (e logEntry) file() (name string, sent bool) {
 	target, isGet := strings.CutPrefix(e.request, "GET ")
-	if !isGet || e.status != "200" && e.status != "206" {
+	if !isGet || (e.status != "200" && e.status != "206") {
 		return "", false
 	}
 	if i := strings.LastIndex(target, " HTTP/"); i >= 0 {
@@ -63,7 +64,8 @@ func (e logEntry) file() (name string, sent bool) {
 	if decoded, err := url.PathUnescape(strings.ReplaceAll(target, `\x`, "%")); err == nil {
 		target = decoded
 	}
-	if name = path.Clean("/" + target); name == "/" || strings.HasSuffix(target, "/") {
+	name = path.Clean("/" + target)
+	if name == "/" || strings.HasSuffix(target, "/") {
 		name = path.Join(name, indexFile)
 	}
 	return name[1:], true

@@ -3,8 +3,10 @@ package trace
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"strconv"
 	"strings"
+	"sync"
 )
 
 const (
@@ -26,10 +28,11 @@ func (t *Trace) addLine(line string) error {
 		}
 		return err
 	case strings.HasPrefix(line, versionMark) && line != versionMark+version:
-		return fmt.Errorf("the trace is of version %.10q, and only %s is known: use a newer headstart", line[len(versionMark):], version)
+		found := line[len(versionMark):]
+		return fmt.Errorf("the trace is of version %.10q, and only %s is known: use a newer headstart", found, version)
 	case strings.HasPrefix(strings.TrimLeft(line, " \t"), "#"):
 		return nil
-	case hasTab && len(t.Reads) == 0 && isHeading(sizeField):
+	case hasTab && len(t.Reads) == 0 && sizeHeading().MatchString(bare(sizeField)):
 		return nil
 	}
 	if entry, ok := parseLogLine(line); ok {
@@ -46,12 +49,13 @@ func (t *Trace) addLine(line string) error {
 	return fmt.Errorf("%.60q is neither path<TAB>size nor a line of an access log in the common or combined format", line)
 }
 
+// bare strips the padding and quotes that a spreadsheet may put around a field.
 func bare(field string) string { return strings.Trim(field, " \t\u00a0\"") }
 
-func isHeading(sizeField string) bool {
-	word := strings.ToLower(bare(sizeField))
-	return strings.HasPrefix(word, "size") || word == "bytes"
-}
+// sizeHeading matches the title of a column of sizes, unless it names another unit than bytes.
+var sizeHeading = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`(?i)^(size|bytes|size[\W_]*(in[\W_])?(b|bytes)\W?)$`)
+})
 
 // parseSize takes only digits: 1.234 and 1,234 mean different things in different places.
 func parseSize(field string) (int64, error) {

@@ -74,6 +74,9 @@ func Load(name string) (*Trace, error) {
 	return t, err
 }
 
+// gzipFirstByte begins no text, since a Writer quotes control characters.
+const gzipFirstByte = 0x1f
+
 // Parse reads a trace or an access log. It stops with a *textfile.LineError at the
 // first line that it cannot understand.
 func Parse(src io.Reader) (*Trace, error) {
@@ -84,7 +87,7 @@ func Parse(src io.Reader) (*Trace, error) {
 		return nil, ErrEmpty
 	case err != nil:
 		return nil, err
-	case start[0] != '\x1f':
+	case start[0] != gzipFirstByte:
 		return parseText(in)
 	}
 	text, decoded := io.Pipe()

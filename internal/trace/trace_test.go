@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"math"
 	"os"
 	"path"
 	"path/filepath"
@@ -129,6 +130,50 @@ func TestLoadNamesTheFile(t *testing.T) {
 		}
 		if _, err := Load(name); !errors.Is(err, want) || err != nil && !strings.Contains(err.Error(), name) {
 			t.Errorf("%q: %v", text, err)
+		}
+	}
+}
+
+// Traces are kept by their users, so these bytes may never change.
+func TestVersion1(t *testing.T) {
+	const stored = `include/stdio.h	31526
+a b/café	0
+#not a comment	1
+back\slash and "quotes"	2
+"\"quoted\""	3
+" padded "	4
+"tab\tand\nnewline"	5
+"not UTF-8: \xff"	6
+"\ufeffmarked"	7
+include/stdio.h	9223372036854775807
+`
+	var want Trace
+	want.Add("include/stdio.h", 31526)
+	for size, name := range []string{
+		"a b/café", "#not a comment", `back\slash and "quotes"`, `"quoted"`,
+		" padded ", "tab\tand\nnewline", "not UTF-8: \xff", "\ufeffmarked",
+	} {
+		want.Add(name, int64(size))
+	}
+	want.Add("include/stdio.h", math.MaxInt64)
+	if got := format(&want); got != stored {
+		t.Errorf("wrote\n%s", got)
+	}
+	if got, err := Parse(strings.NewReader(stored)); err != nil || !reflect.DeepEqual(got, &want) {
+		t.Errorf("read %+v, %v", got, err)
+	}
+	if _, err := Parse(strings.NewReader("# headstart trace 2\n" + stored)); err == nil || !strings.Contains(err.Error(), "newer") {
+		t.Errorf("a later version gave %v", err)
+	}
+}
+
+func TestHeadingMayNameNoOtherUnit(t *testing.T) {
+	for heading, accepted := range map[string]bool{
+		"size": true, "Bytes": true, "size_bytes": true, "Size (bytes)": true, "size in bytes": true, "Size [B]": true,
+		"size_kb": false, "Size (MiB)": false, "size in kilobytes": false,
+	} {
+		if _, err := Parse(strings.NewReader("path\t" + heading + "\n" + clean)); (err == nil) != accepted {
+			t.Errorf("%s: %v", heading, err)
 		}
 	}
 }
