@@ -19,7 +19,9 @@ type arena struct {
 }
 
 func newArena(blockSize, capacity int) arena {
-	return arena{shift: bits.Len(uint(min(chunkSize/blockSize, capacity) / 2)), blockSize: blockSize}
+	perChunk := min(chunkSize/blockSize, capacity)
+	shift := bits.Len(uint(perChunk / 2)) // rounds down to a power of two, and up to one block
+	return arena{shift: shift, blockSize: blockSize}
 }
 
 // reserve makes room for so many slots, and reports whether the system had the memory.
@@ -35,7 +37,8 @@ func (a *arena) reserve(slots int) bool {
 }
 
 func (a *arena) block(s policy.Slot) []byte {
-	start := int(s) & (1<<a.shift - 1) * a.blockSize
+	inChunk := int(s) & (1<<a.shift - 1)
+	start := inChunk * a.blockSize
 	return a.chunks[s>>a.shift][start : start+a.blockSize]
 }
 

@@ -1,19 +1,3 @@
-// Package cache keeps blocks of files in memory, within a byte budget, and
-// protects those of chosen directories from being pushed out by scans such as
-// a backup or one huge download. It is used as an [fs.FS].
-//
-// # Freshness
-//
-// Every Open and ReadDir compares the identity, size, modification time and
-// change time that the source reports with those under which its blocks were
-// cached. So a file opened after a change has finished shows that change,
-// whether the file was rewritten, truncated, replaced or removed.
-//
-// A file that changes while it is open may show old bytes, new bytes or both,
-// and may end at its old length. Changes that stat does not reveal go unseen:
-// writes through a memory map, the rest of a single write that was under way
-// when the block was read, and whatever a network file system's own attribute
-// cache hides.
 package cache
 
 import (
@@ -25,11 +9,25 @@ import (
 	"golang.org/x/sync/singleflight"
 )
 
-// FS is a read-only, cached view of a directory tree. It is safe for concurrent use.
+// The parts of an FS, in the order that a read meets them:
+//
+//	source     turns a name into a path inside the root, and makes the system calls
+//	openTable  shares one descriptor among the readers of a path
+//	version    is one state of a file; a change retires it and starts another
+//	store      holds the blocks of the versions, and asks the policy where to put them
+//
+// A hit only copies from the store (lanes.go). A miss reads the descriptor with no
+// lock held, and then adds the blocks (fetch.go).
+
+// An FS is a read-only, cached view of a directory tree. It implements
+// [fs.StatFS], [fs.ReadDirFS] and [fs.ReadLinkFS]. It is safe for concurrent
+// use, and so are its files.
 //
 // Names are as in [fs.ValidPath], except that they need not be UTF-8. Symbolic
-// links, relative or absolute, are followed if they end inside the root; no
-// name reaches anything outside it.
+// links, relative or absolute, are followed if they end inside the root. No name
+// reaches anything outside it: the error for one that tries matches
+// [fs.ErrPermission]. Errors about a name are of type [*fs.PathError], and are
+// never cached.
 type FS struct {
 	source   *source
 	store    *store
@@ -44,8 +42,12 @@ var (
 	_ fs.ReadLinkFS = (*FS)(nil)
 )
 
-// New returns an empty cache of the tree under the directory root.
-// Memory is taken as blocks arrive, and only Close gives it back.
+// New returns an empty cache of the tree under the directory root. The caller
+// must close it.
+//
+// The root is opened once, like an [os.Root]. If it is a symbolic link that is
+// later pointed elsewhere, or if it is renamed, the cache stays with the
+// directory that it opened.
 func New(root string, opts Options) (*FS, error) {
 	opts = opts.withDefaults()
 	rules, err := opts.newPolicy()
@@ -77,9 +79,10 @@ func (c *FS) configure(opts Options) error {
 	return nil
 }
 
-// Close frees the cache's memory and its idle descriptors. Files that are still
-// open go on working, straight from the source. Later calls that take a name
-// fail with [fs.ErrClosed].
+// Close frees the cache's memory and its idle descriptors. It does not wait for
+// readers: files that are still open go on working, straight from the source,
+// and must still be closed. Later calls that take a name fail with an error that
+// matches [fs.ErrClosed], and so does a second Close.
 func (c *FS) Close() error {
 	if c.closed.Swap(true) {
 		return fs.ErrClosed
@@ -88,9 +91,12 @@ func (c *FS) Close() error {
 	return errors.Join(c.store.close(), c.source.close())
 }
 
-// Open opens the named file. A regular file is also an [io.ReaderAt], whose calls
-// may run in parallel, and an [io.Seeker]; a directory is an [fs.ReadDirFile].
-// The file's Stat method asks the source each time.
+// Open opens the named file for reading. A regular file is also an [io.Seeker]
+// and an [io.ReaderAt], whose calls may run in parallel. A directory is an
+// [fs.ReadDirFile]. The file's Stat method asks the source each time.
+//
+// A read fetches the blocks that it lacks, and no others. Readers that lack the
+// same block share one request, and a slow request holds up only them.
 //
 // What cannot be cached is read straight from the source: pipes, devices, and
 // files whose length is not the one stated, such as those in /proc.
@@ -106,6 +112,7 @@ func (c *FS) Open(name string) (fs.File, error) {
 	return f, pathError("open", name, err)
 }
 
+// open reuses a descriptor from the table if the file has not changed, and otherwise opens it.
 func (c *FS) open(name, path string) (fs.File, error) {
 	if ctl := c.table.acquire(path); ctl != nil {
 		info, err := c.source.stat(path)
@@ -140,7 +147,8 @@ func (c *FS) forget(path string) {
 	c.store.forget(path)
 }
 
-// Stat describes the named file as the source does now, Sys included.
+// Stat describes the named file as the source does now. The result's Sys method
+// returns what it would after [os.Stat].
 func (c *FS) Stat(name string) (fs.FileInfo, error) {
 	path, err := c.locate(name, true)
 	if err != nil {
@@ -150,7 +158,7 @@ func (c *FS) Stat(name string) (fs.FileInfo, error) {
 	return named(info, name), pathError("stat", name, err)
 }
 
-// Lstat is like Stat, but describes a symbolic link itself.
+// Lstat is like [FS.Stat], but describes a symbolic link itself.
 func (c *FS) Lstat(name string) (fs.FileInfo, error) {
 	path, err := c.locate(name, false)
 	if err != nil {
@@ -160,7 +168,8 @@ func (c *FS) Lstat(name string) (fs.FileInfo, error) {
 	return named(info, name), pathError("lstat", name, err)
 }
 
-// ReadLink returns the target of a symbolic link as it is written, even if that lies outside the root.
+// ReadLink returns the target of the named symbolic link as it is written, even
+// if that lies outside the root.
 func (c *FS) ReadLink(name string) (string, error) {
 	path, err := c.locate(name, false)
 	if err != nil {
@@ -170,8 +179,8 @@ func (c *FS) ReadLink(name string) (string, error) {
 	return target, pathError("readlink", name, err)
 }
 
-// ReadDir lists the named directory, sorted by name. Names and types are
-// cached; an entry's Info method asks the source.
+// ReadDir lists the named directory, sorted by name. The caller owns the slice.
+// Names and types are cached; an entry's Info method calls [FS.Lstat].
 func (c *FS) ReadDir(name string) ([]fs.DirEntry, error) {
 	path, err := c.locate(name, true)
 	if err != nil {

@@ -27,6 +27,10 @@ func TestChangesAreSeen(t *testing.T) {
 	skipOnWindows(t)
 	old, fresh := randomBytes(1, 3*block), randomBytes(2, 3*block)
 	write := func(name string) error { return os.WriteFile(name, fresh, 0o644) }
+	replace := func(name string) error { return errors.Join(write(name+"~"), os.Rename(name+"~", name)) }
+	resize := func(size int64) func(string) error {
+		return func(name string) error { return os.Truncate(name, size) }
+	}
 	keepingTime := func(change func(string) error) func(string) error {
 		return func(name string) error {
 			info, err := os.Stat(name)
@@ -42,10 +46,10 @@ func TestChangesAreSeen(t *testing.T) {
 	}{
 		"rewritten":           {write, fresh},
 		"rewritten, old time": {keepingTime(write), fresh},
-		"truncated":           {func(name string) error { return os.Truncate(name, 10) }, old[:10]},
-		"emptied":             {func(name string) error { return os.Truncate(name, 0) }, []byte{}},
-		"extended":            {func(name string) error { return os.Truncate(name, 4*block) }, slices.Concat(old, make([]byte, block))},
-		"replaced":            {keepingTime(func(name string) error { return errors.Join(write(name+"~"), os.Rename(name+"~", name)) }), fresh},
+		"truncated":           {resize(10), old[:10]},
+		"emptied":             {resize(0), []byte{}},
+		"extended":            {resize(4 * block), slices.Concat(old, make([]byte, block))},
+		"replaced":            {keepingTime(replace), fresh},
 		"removed":             {os.Remove, nil},
 	} {
 		for _, idleFiles := range []int{-1, 1} {

@@ -48,8 +48,9 @@ func (ls *lanes) enter() *lane {
 	// Go has no goroutine-local storage, but an address on the stack is as good
 	// for a hint. Stacks are at least 2 KiB apart.
 	var local byte
-	const golden = 0x9e3779b97f4a7c15
-	favourite := &ls.favourites[uint64(uintptr(unsafe.Pointer(&local))>>11)*golden>>56]
+	const golden = 0x9e3779b97f4a7c15 // multiplying by it mixes all bits into the top byte
+	stack := uint64(uintptr(unsafe.Pointer(&local)) >> 11)
+	favourite := &ls.favourites[stack*golden>>56]
 
 	first := int(favourite.Load())
 	if l := &ls.all[first]; l.TryLock() {

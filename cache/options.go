@@ -9,75 +9,38 @@ import (
 	"github.com/headstart/headstart/internal/policy"
 )
 
-// Options configures a cache. The zero value works well.
+// Options configure a cache. The zero value works well.
 type Options struct {
-	// Size is the budget in bytes. Zero means 256 MiB. Every file takes whole blocks.
+	// Size is the budget in bytes. Zero means 256 MiB. Bookkeeping comes on
+	// top, and where it would come to more than about 15%, as with small
+	// blocks, the cache holds less: see [Stats.Capacity].
 	Size int64
-	// BlockSize is the unit of caching, from 512 bytes to 16 MiB. Zero means 8 KiB.
-	// With smaller blocks, bookkeeping takes part of a large budget.
+
+	// BlockSize is the unit of caching in bytes, from 512 to 16 MiB. Zero
+	// means 8 KiB. Every file takes whole blocks.
 	BlockSize int
-	// Policy picks the blocks to evict. Empty means PolicyAuto.
+
+	// Policy picks the blocks to evict. Empty means [PolicyAuto].
 	Policy Policy
-	// PriorityDirs are given to [FS.AddPriorityDir].
+
+	// PriorityDirs are the first priority directories, in the form that
+	// [FS.AddPriorityDir] takes. Each must exist.
 	PriorityDirs []string
-	// Smax, if not zero, is given to [FS.SetSmax].
+
+	// Smax is the cap on the protected pool in bytes, as for [FS.SetSmax].
+	// Zero leaves it to the policy. It must not be negative.
 	Smax int64
-	// Tuning holds the parameters of PolicyHitRatio and PolicyHitRatioStep. Nil means DefaultTuning.
+
+	// Tuning holds the parameters of [PolicyHitRatio] and
+	// [PolicyHitRatioStep]. Nil means [DefaultTuning].
 	Tuning *Tuning
-	// MaxIdleFiles is how many files are kept open, for a few seconds, after their
-	// last reader has closed them. Zero means 128. A negative number means none,
-	// which suits a program that deletes what it has read.
+
+	// MaxIdleFiles is how many files are kept open for a few seconds after
+	// their last reader has closed them, which makes opening them again
+	// cheaper. Zero means 128. A negative number means none, which suits a
+	// program that deletes what it has read. Blocks stay cached either way.
 	MaxIdleFiles int
 }
-
-// Policy names a way to choose the block that makes room for a new one.
-// Blocks of files in priority directories form the protected pool, of size
-// Scur, and all others the normal pool.
-type Policy string
-
-const (
-	// PolicyAuto favours the protected pool, resists scans and adapts the split between
-	// the pools. While priority blocks fill at most half the cache, one gives way
-	// only to a block that has been missed three times lately and was used more
-	// recently than itself, so a scan evicts none. See also [FS.SetSmax].
-	PolicyAuto Policy = "auto"
-	// PolicyLRU evicts the block that was used longest ago, in whichever pool.
-	PolicyLRU Policy = "lru"
-	// PolicyFIFO evicts the block that was cached first, in whichever pool.
-	PolicyFIFO Policy = "fifo"
-	// PolicyClass is PolicyFIFO that evicts file data before any directory listing.
-	PolicyClass Policy = "class"
-	// PolicyDirectory is PolicyLRU that evicts from the protected pool only when the normal pool is empty.
-	PolicyDirectory Policy = "directory"
-	// PolicyFixed is PolicyDirectory with a cap, Smax, on Scur. It is half the cache until it is set.
-	PolicyFixed Policy = "fixed"
-	// PolicyHitRatio is PolicyFixed with an Smax that moves by the number of hits that a pool lacked.
-	PolicyHitRatio Policy = "hit-ratio"
-	// PolicyHitRatioStep is PolicyFixed with an Smax that moves in steps when a pool lacks hits.
-	PolicyHitRatioStep Policy = "hit-ratio-step"
-)
-
-// Policies returns every policy, PolicyAuto first.
-func Policies() []Policy {
-	return []Policy{PolicyAuto, PolicyLRU, PolicyFIFO, PolicyClass, PolicyDirectory, PolicyFixed, PolicyHitRatio, PolicyHitRatioStep}
-}
-
-// Tuning holds the parameters of PolicyHitRatio and PolicyHitRatioStep. After each period
-// they raise Smax if the protected pool's hit ratio was under Alpha, or else lower
-// it if the normal pool's was under Beta. All fields but Period lie between 0 and 1,
-// and their zero is no default: start from [DefaultTuning].
-type Tuning struct {
-	Period       int     // ω: block accesses in a period; 0 means as many as the cache has blocks
-	Alpha        float64 // α: the hit ratio wanted of the protected pool
-	Beta         float64 // β: the hit ratio wanted of the normal pool
-	MinProtected float64 // M: the least Smax, as a share of the cache
-	MinNormal    float64 // N: the share of the cache that Smax leaves to the normal pool
-	Raise        float64 // x: PolicyHitRatioStep raises Smax by this share of the rest of the cache
-	Lower        float64 // y: PolicyHitRatioStep lowers Smax by this share of itself
-}
-
-// DefaultTuning returns the published parameters: α = 0.95, β = 0.85, M = 0.3, N = 0.1, x = 0.1, y = 0.3.
-func DefaultTuning() Tuning { return Tuning(policy.DefaultTuning()) }
 
 const (
 	defaultSize      = 256 << 20
@@ -89,6 +52,9 @@ const (
 	// blockOverhead is the most heap that a block costs, with the collector's
 	// headroom, when every block is a file of its own.
 	blockOverhead = 1280
+	// Bookkeeping may exceed the budget by this share of it, plus this many bytes.
+	overheadPercent   = 15
+	overheadAllowance = 16 << 20
 )
 
 func (o Options) withDefaults() Options {
@@ -100,11 +66,12 @@ func (o Options) withDefaults() Options {
 }
 
 // capacity returns the number of blocks. Small blocks are fewer than the budget
-// would hold if their bookkeeping came to more than 15% of it plus 16 MiB.
+// would hold if their bookkeeping came to more than is allowed.
 func (o Options) capacity() int {
 	block := int64(o.BlockSize)
 	size := min(o.Size, block*policy.MaxCapacity)
-	return int(min(size/block, (size+size*3/20+16<<20)/(block+blockOverhead)))
+	allowed := size + size*overheadPercent/100 + overheadAllowance
+	return int(min(size/block, allowed/(block+blockOverhead)))
 }
 
 func (o Options) newPolicy() (*policy.Cache, error) {

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"maps"
 	"path"
 	"path/filepath"
 	"slices"
@@ -16,14 +15,17 @@ import (
 
 var errNotPriority = errors.New("not a priority directory")
 
-// AddPriorityDir moves the files directly in dir, and its listing, to the
-// protected pool, blocks already cached included. "dir/..." takes in all the
-// directories below it as well.
+// AddPriorityDir makes dir a priority directory. The files directly in it, and
+// its listing, move to the protected pool, blocks already cached included.
+// "dir/..." takes in all the directories below it as well. It reads nothing into
+// the cache, and adding a directory twice is the same as adding it once.
 //
-// Dir is a path of the operating system, either absolute or relative to the
-// root, and must lead to a directory inside the root. Symbolic links are resolved
-// now, so all names of a directory are alike. A file that is reached through a link
-// belongs to the directory of its target.
+// Unlike the names that [FS.Open] takes, dir is a path of the operating system,
+// either absolute or relative to the root. It must lead to a directory inside
+// the root. Symbolic links are resolved now, so all names of a directory are
+// alike, and a file reached through a link belongs to the directory of its
+// target. Priority then stays with the resolved path: a directory that later
+// takes that path has it too.
 func (c *FS) AddPriorityDir(dir string) error {
 	p, err := c.priorityDir(dir)
 	if err != nil {
@@ -33,16 +35,22 @@ func (c *FS) AddPriorityDir(dir string) error {
 	return nil
 }
 
-// RemovePriorityDir undoes AddPriorityDir; cached blocks move to the normal pool.
-// It takes any name of the directory, with "/..." if it was added so. If the
-// directory has gone, use the name that PriorityDirs gives.
+// RemovePriorityDir undoes [FS.AddPriorityDir]. Cached blocks move to the normal
+// pool, unless another priority directory covers them. It takes any name of the
+// directory, with "/..." if it was added so, and fails if it was not added. If
+// the directory has gone, use the name that [FS.PriorityDirs] gives.
 func (c *FS) RemovePriorityDir(dir string) error {
 	p, err := c.priorityDir(dir)
+	if errors.Is(err, fs.ErrClosed) || errors.Is(err, fs.ErrInvalid) {
+		return pathError("priority directory", dir, err)
+	}
 	if err == nil && c.store.setPriority(p, false) {
 		return nil
 	}
+	// The name may no longer resolve as it did, so try it as it is written.
 	name, recursive := cutRecursive(dir)
-	if rel, inside := c.source.relative(c.source.absolute(name)); inside && c.store.setPriority(priorityDir{rel, recursive}, false) {
+	rel, inside := c.source.relative(c.source.absolute(name))
+	if inside && c.store.setPriority(priorityDir{rel, recursive}, false) {
 		return nil
 	}
 	if err == nil {
@@ -51,13 +59,14 @@ func (c *FS) RemovePriorityDir(dir string) error {
 	return pathError("priority directory", dir, err)
 }
 
-// PriorityDirs returns the priority directories in order: relative to the root,
-// with forward slashes, and free of symbolic links.
+// PriorityDirs returns the priority directories, sorted. They are relative to
+// the root, with forward slashes and without symbolic links, and end in "/..."
+// if they were added so.
 func (c *FS) PriorityDirs() []string {
 	c.store.mu.Lock()
 	defer c.store.mu.Unlock()
 	var dirs []string
-	for p := range maps.Keys(c.store.priorities) {
+	for p := range c.store.priorities {
 		if p.recursive {
 			p.path += "/..."
 		}
@@ -67,12 +76,17 @@ func (c *FS) PriorityDirs() []string {
 	return dirs
 }
 
-// SetSmax caps the protected pool at so many bytes, rounded down to whole blocks.
-// It evicts nothing at once: a pool that is over its cap gives way as other blocks arrive.
+// SetSmax caps the protected pool at so many bytes, rounded down to whole blocks
+// and to the size of the cache. Zero is a cap like any other. It evicts nothing
+// at once: a pool that is over its cap gives way as other blocks arrive.
 //
-// PolicyHitRatio and PolicyHitRatioStep go on adjusting from the new value. PolicyAuto keeps to it
-// instead of adapting the split, until it is given a negative one. Under the
-// policies that have no cap the error matches [errors.ErrUnsupported].
+// [PolicyFixed] keeps to the cap. So does [PolicyAuto], in place of adapting the
+// split and of its promise about scans. [PolicyHitRatio] and
+// [PolicyHitRatioStep] go on adjusting from the new value. The other policies
+// have no cap, and the error matches [errors.ErrUnsupported].
+//
+// A negative number leaves the cap to the policy again: PolicyAuto adapts,
+// PolicyFixed returns to half the cache, and the other two go on as they were.
 func (c *FS) SetSmax(bytes int64) error {
 	s := c.store
 	s.lockAll()
@@ -82,7 +96,8 @@ func (c *FS) SetSmax(bytes int64) error {
 		blocks = int(min(bytes/s.blockSize, int64(s.capacity)))
 	}
 	if !s.policy.SetSmax(blocks) {
-		return fmt.Errorf("cache: only the policies %s, %s, %s and %s have an Smax: %w", PolicyAuto, PolicyFixed, PolicyHitRatio, PolicyHitRatioStep, errors.ErrUnsupported)
+		return fmt.Errorf("cache: only the policies %s, %s, %s and %s have an Smax: %w",
+			PolicyAuto, PolicyFixed, PolicyHitRatio, PolicyHitRatioStep, errors.ErrUnsupported)
 	}
 	return nil
 }
@@ -92,6 +107,7 @@ type priorityDir struct {
 	recursive bool
 }
 
+// cutRecursive turns "dir/..." into "dir/.", and "..." into ".".
 func cutRecursive(dir string) (name string, recursive bool) {
 	if filepath.Base(dir) != "..." {
 		return dir, false

@@ -64,6 +64,13 @@ func TestWithdrawDeletedDirectory(t *testing.T) {
 	wantErrors(t, fs.ErrNotExist, c.AddPriorityDir("hot"), c.RemovePriorityDir("hot"))
 }
 
+func TestEmptyNameWithdrawsNothing(t *testing.T) {
+	c := newFS(t, t.TempDir(), Options{PriorityDirs: []string{"."}})
+	wantErrors(t, fs.ErrInvalid, c.RemovePriorityDir(""))
+	check(t, c.Close())
+	wantErrors(t, fs.ErrClosed, c.RemovePriorityDir("."))
+}
+
 func TestScanAndSmax(t *testing.T) {
 	root := t.TempDir()
 	hot, big := randomBytes(1, 10*block), randomBytes(2, 200*block)

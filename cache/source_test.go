@@ -20,7 +20,10 @@ func TestNoPathEscapes(t *testing.T) {
 	symlink(t, filepath.Join(root, "dir"), root, "stays")
 	c := newFS(t, root, Options{})
 
-	for _, name := range []string{"../root-sibling/secret", "/etc/passwd", "dir/../relative", "relative", "absolute", "absolute/secret", "dangling", "loop", ""} {
+	for _, name := range []string{
+		"../root-sibling/secret", "/etc/passwd", "dir/../relative",
+		"relative", "absolute", "absolute/secret", "dangling", "loop", "",
+	} {
 		_, open := c.Open(name)
 		_, stat := c.Stat(name)
 		_, list := c.ReadDir(name)

@@ -2,32 +2,48 @@ package cache
 
 import "github.com/headstart/headstart/internal/policy"
 
-// Stats is a snapshot of a cache. Counts run from its creation.
+// Stats is a snapshot of a cache. Its counts run from [New].
 type Stats struct {
-	Capacity  int64 // the bytes that the cache can hold
+	// Capacity is how many bytes the cache can hold: a whole number of blocks,
+	// and at most [Options.Size].
+	Capacity int64
+
+	// BlockSize is the size of a block in bytes.
 	BlockSize int
-	// Smax is the cap on the protected pool in bytes, or Capacity if the policy
-	// has none. Under PolicyAuto, unless it was set, it is the pool's present share.
+
+	// Smax is the cap on the protected pool in bytes, or Capacity if the
+	// policy has none. [PolicyAuto] has none until one is set, and reports the
+	// pool's present share: half the cache, or Scur if that is more.
 	Smax int64
 
-	// Every policy counts the two pools apart, even if it treats them alike.
-	// Protected.Bytes is Scur.
+	// Protected and Normal describe the pools, which are counted apart even
+	// under a policy that treats them alike. Protected.Bytes is Scur.
 	Protected, Normal PoolStats
 
-	SourceReads int64 // requests made to the source to fill blocks, listings included
-	SourceBytes int64 // the bytes that they brought
+	// SourceReads counts the requests made of the source to fill blocks,
+	// listings included, and SourceBytes the bytes that they brought. Files
+	// that cannot be cached are not counted.
+	SourceReads, SourceBytes int64
 }
 
 // PoolStats describes the blocks, of files and of listings, in one pool.
-//
-// A reader that takes a block in several consecutive pieces has used it once.
-// One that waits for another's miss counts as neither a hit nor a miss.
 type PoolStats struct {
-	Bytes                   int64 // held now, in whole blocks
-	Hits, Misses, Evictions int64 // in blocks
+	// Bytes is what the pool holds now, in whole blocks.
+	Bytes int64
+
+	// Hits and Misses count the uses of blocks that were cached and of those
+	// that had to be fetched. A reader that takes a block in several
+	// consecutive pieces has used it once. One that waits for another's miss
+	// counts as neither.
+	Hits, Misses int64
+
+	// Evictions counts the blocks that gave way to others, and not those that
+	// were dropped because their file had changed.
+	Evictions int64
 }
 
-// Stats returns the cache's state. It pauses readers for a moment.
+// Stats returns the cache's state. It pauses readers for a moment, and also
+// works after [FS.Close].
 func (c *FS) Stats() Stats {
 	s := c.store
 	s.lockAll()
@@ -45,5 +61,5 @@ func (c *FS) Stats() Stats {
 }
 
 func (s *store) inBytes(p policy.PoolStats) PoolStats {
-	return PoolStats{int64(p.Blocks) * s.blockSize, p.Hits, p.Misses, p.Evictions}
+	return PoolStats{Bytes: int64(p.Blocks) * s.blockSize, Hits: p.Hits, Misses: p.Misses, Evictions: p.Evictions}
 }

@@ -74,6 +74,7 @@ func (t *openTable) insert(f *os.File, v *version) *control {
 	return ctl
 }
 
+// release ends a use of ctl. After the last, the kernel's copy is dropped and ctl falls idle.
 func (t *openTable) release(ctl *control) {
 	t.mu.Lock()
 	if ctl.users == 1 && ctl.fetched.Swap(false) {
@@ -82,7 +83,8 @@ func (t *openTable) release(ctl *control) {
 		t.mu.Lock()
 	}
 	var unwanted *control
-	switch ctl.users--; {
+	ctl.users--
+	switch {
 	case ctl.users > 0:
 	case t.byPath[ctl.version.path] != ctl || ctl.version.retired.Load():
 		unwanted = t.remove(ctl)
@@ -118,6 +120,7 @@ func (t *openTable) close() {
 	}
 }
 
+// rest puts ctl among the idle, and wake takes it out. Both need mu.
 func (t *openTable) rest(ctl *control) {
 	ctl.idle = t.idle.PushBack(ctl)
 	if ctl.timer == nil {
@@ -161,6 +164,7 @@ func (t *openTable) remove(ctl *control) *control {
 	return ctl
 }
 
+// discard closes what remove returned. That may wait for the source, so mu must be free.
 func (t *openTable) discard(ctl *control) {
 	if ctl != nil {
 		_ = ctl.file.Close() // only read from

@@ -51,7 +51,10 @@ func (d *distantDisk) ReadAt(p []byte, off int64) (int, error) {
 
 // over returns a readAhead with one slot, and checks at the end that it has given that back.
 func over(t *testing.T, disk *distantDisk) *readAhead {
-	r := &readAhead{src: disk, size: int64(len(contents())), opts: prefetch.Options{AvailableMemory: streamMemory}, slots: semaphore.NewWeighted(1)}
+	r := &readAhead{
+		src: disk, size: int64(len(contents())),
+		opts: prefetch.Options{AvailableMemory: streamMemory}, slots: semaphore.NewWeighted(1),
+	}
 	t.Cleanup(func() {
 		r.Close()
 		time.Sleep(2 * disk.delay) // for reads in flight

@@ -154,7 +154,8 @@ func checkAgainstModel(t *rapid.T, kind Kind) {
 		},
 		"": func(t *rapid.T) {
 			st := c.Stats()
-			if slices.ContainsFunc(m.blocks, evicted) || st.Protected.Blocks != m.scur() || st.Normal.Blocks != len(m.blocks)-m.scur() {
+			if slices.ContainsFunc(m.blocks, evicted) || st.Protected.Blocks != m.scur() ||
+				st.Normal.Blocks != len(m.blocks)-m.scur() {
 				t.Fatalf("the model holds %v, the cache %v: %+v", m.blocks, c.slots, st)
 			}
 			if _, capped := c.rule.(capped); capped && st.Smax != m.Smax {

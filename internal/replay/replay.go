@@ -95,7 +95,8 @@ func (w *Workload) Protect(dirs ...string) (*Workload, error) {
 			}
 		}
 		if !found {
-			return nil, fmt.Errorf("priority directory %q: the trace reads no file directly in it (DIR/... takes in subfolders)", dir)
+			return nil, fmt.Errorf("priority directory %q: the trace reads no file directly in it (DIR/... takes in subfolders)",
+				dir)
 		}
 	}
 	return &protected, nil

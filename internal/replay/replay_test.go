@@ -164,13 +164,15 @@ func TestSuggestRecommendsOnlyAWorthwhileGain(t *testing.T) {
 	if dirs := advice.Directories; len(dirs) != 2 || dirs[0].Dir != "large" || !dirs[0].Recommended || dirs[1].Recommended {
 		t.Errorf("%+v", dirs)
 	}
-	if advice.LRU != (Counts{2062, 2062, 60, 60}) || advice.AutoProtected.PriorityMisses != 30 || advice.Auto.PriorityAccesses != 60 {
+	if advice.LRU != (Counts{2062, 2062, 60, 60}) || advice.AutoProtected.PriorityMisses != 30 ||
+		advice.Auto.PriorityAccesses != 60 {
 		t.Errorf("%+v", advice)
 	}
 }
 
 func TestSuggestsNothingWhereAllFits(t *testing.T) {
-	advice := must(Suggest(t.Context(), traceOf(3*DefaultBlockSize, "a/x", "b/y", "a/x"), SuggestOptions{CacheSize: 1 << 20, Backup: EvenBackup}))
+	reads := traceOf(3*DefaultBlockSize, "a/x", "b/y", "a/x")
+	advice := must(Suggest(t.Context(), reads, SuggestOptions{CacheSize: 1 << 20, Backup: EvenBackup}))
 	if len(advice.Directories) != 0 || advice.Backup != 3 || advice.LRU.Misses != 6 {
 		t.Errorf("%+v", advice)
 	}

@@ -63,7 +63,8 @@ func TestTypedFormsReadAlike(t *testing.T) {
 		"padded, quoted":   " ./a//café.h \t 10\t\n\"b c\"\t\"0\"\na/café.h\t\t12\n",
 	} {
 		got, err := Parse(strings.NewReader(text))
-		if err != nil || !reflect.DeepEqual(got.Paths, []string{"a/café.h", "b c"}) || !reflect.DeepEqual(got.Reads, []Read{{0, 10}, {1, 0}, {0, 12}}) {
+		if err != nil || !reflect.DeepEqual(got.Paths, []string{"a/café.h", "b c"}) ||
+			!reflect.DeepEqual(got.Reads, []Read{{0, 10}, {1, 0}, {0, 12}}) {
 			t.Errorf("%s: %+v, %v", name, got, err)
 		}
 	}
@@ -109,7 +110,8 @@ func TestBadLineIsReportedByNumber(t *testing.T) {
 		`h - - [t] "GET /a HTTP/1.0"`: "neither",
 		"\x1b[2J":                     `\x1b`,
 	} {
-		for _, text := range []string{clean + "\n" + line + "\n", gzipped(clean + "\n" + line + "\n" + strings.Repeat(clean, 9999))} {
+		start := clean + "\n" + line + "\n"
+		for _, text := range []string{start, gzipped(start + strings.Repeat(clean, 9999))} {
 			_, err := Parse(strings.NewReader(text))
 			if bad, ok := errors.AsType[*textfile.LineError](err); !ok || bad.Line != 5 || !strings.Contains(err.Error(), want) {
 				t.Errorf("%q: %v", line, err)
@@ -124,7 +126,9 @@ func TestLoadNamesTheFile(t *testing.T) {
 		t.Errorf("missing file: %v", err)
 	}
 	packed := gzipped(clean)
-	for text, want := range map[string]error{packed: nil, "": ErrEmpty, "# nothing\n": ErrEmpty, packed[:len(packed)-1]: container.ErrTruncated} {
+	for text, want := range map[string]error{
+		packed: nil, "": ErrEmpty, "# nothing\n": ErrEmpty, packed[:len(packed)-1]: container.ErrTruncated,
+	} {
 		if err := os.WriteFile(name, []byte(text), 0o600); err != nil {
 			t.Fatal(err)
 		}
@@ -179,7 +183,9 @@ func TestHeadingMayNameNoOtherUnit(t *testing.T) {
 }
 
 func TestAnyPathSurvives(t *testing.T) {
-	piece := rapid.SampledFrom([]string{"a", "/", " ", "\t", "\n", "\r", "\x00", "\x1f", "\xff\xfe", "\ufeff", "\u00a0", `"`, `\`, "#", "日", versionMark})
+	piece := rapid.SampledFrom([]string{
+		"a", "/", " ", "\t", "\n", "\r", "\x00", "\x1f", "\xff\xfe", "\ufeff", "\u00a0", `"`, `\`, "#", "日", versionMark,
+	})
 	rapid.Check(t, func(t *rapid.T) {
 		var want Trace
 		for _, pieces := range rapid.SliceOfN(rapid.SliceOfN(piece, 1, 5), 1, 5).Draw(t, "paths") {
@@ -240,7 +246,8 @@ func FuzzParse(f *testing.F) {
 			return
 		}
 		again, err := Parse(strings.NewReader(format(got)))
-		if err != nil || !reflect.DeepEqual(again.Reads, got.Reads) || !reflect.DeepEqual(again.Paths, got.Paths) || got.Paths[0] != path.Clean(got.Paths[0]) {
+		if err != nil || !reflect.DeepEqual(again.Reads, got.Reads) || !reflect.DeepEqual(again.Paths, got.Paths) ||
+			got.Paths[0] != path.Clean(got.Paths[0]) {
 			t.Fatalf("%+v came back as %+v, %v", got, again, err)
 		}
 	})
