@@ -12,9 +12,10 @@ import (
 
 // pageStates fills one byte for each page from off; bit 0 means cached.
 // Unlike Linux's cachestat, mincore sees through overlay file systems, and does
-// not count pages that are still on their way.
+// not count pages that are still on their way. The mapping is never touched, but
+// must be readable for emulators such as qemu-user.
 func pageStates(fd uintptr, off int64, states []byte) error {
-	view, err := unix.Mmap(int(fd), off, len(states)*os.Getpagesize(), unix.PROT_NONE, unix.MAP_SHARED)
+	view, err := unix.Mmap(int(fd), off, len(states)*os.Getpagesize(), unix.PROT_READ, unix.MAP_SHARED)
 	if err != nil {
 		return err
 	}
