@@ -16,6 +16,16 @@ func resident(f *os.File, off, n int64) int64 {
 	return cached
 }
 
+// readOnUntil gives a read that fell behind the consumer 2 MiB more to be cleared up.
+func readOnUntil(t *testing.T, r io.Reader, what string, holds func() bool) {
+	t.Helper()
+	more := io.LimitReader(r, 2*mib)
+	testenv.Eventually(t, what, func() bool {
+		_, _ = more.Read(make([]byte, 4096))
+		return holds()
+	})
+}
+
 func TestPagesArriveBeforeTheyAreAskedFor(t *testing.T) {
 	for _, mode := range aheadModes {
 		f := testenv.ColdFile(t, make([]byte, 8*mib))
@@ -37,9 +47,7 @@ func TestDropBehindLeavesTheCacheAsItWas(t *testing.T) {
 		must(t, err)
 		_, err = io.CopyN(io.Discard, r, 20*mib)
 		must(t, err)
-		if behind := resident(f, 0, 20*mib) - warmLen; behind > 4*mib {
-			t.Errorf("%v: %d bytes are cached behind the consumer", mode, behind)
-		}
+		readOnUntil(t, r, mode.String()+" has dropped behind", func() bool { return resident(f, 0, 20*mib)-warmLen <= 4*mib })
 		_, err = r.WriteTo(io.Discard)
 		must(t, err)
 		must(t, r.Close())
@@ -47,6 +55,32 @@ func TestDropBehindLeavesTheCacheAsItWas(t *testing.T) {
 			t.Errorf("%v: %d bytes stay cached, %d of them from before", mode, all, kept)
 		}
 	}
+}
+
+// A lateFile holds up its first read ahead.
+type lateFile struct {
+	*os.File
+	release, done chan struct{}
+}
+
+func (f lateFile) ReadAt(p []byte, off int64) (int, error) {
+	if off == 0 {
+		<-f.release
+		defer close(f.done)
+	}
+	return f.File.ReadAt(p, off)
+}
+
+func TestDropBehindClearsUpAfterAReadThatWasOvertaken(t *testing.T) {
+	f := lateFile{testenv.ColdFile(t, make([]byte, 16*mib)), make(chan struct{}), make(chan struct{})}
+	r, err := prefetch.NewReader(t.Context(), f, prefetch.Options{Mode: prefetch.ModeRead, DropBehind: true})
+	must(t, err)
+	_, err = io.CopyN(io.Discard, r, 12*mib)
+	must(t, err)
+	close(f.release)
+	<-f.done
+	readOnUntil(t, r, "the late pages have left", func() bool { return resident(f.File, 0, 4096) == 0 })
+	must(t, r.Close())
 }
 
 func TestDropBehindTakesInWhatAFileGrewBy(t *testing.T) {

@@ -62,6 +62,7 @@ func (r *Reader) demand() {
 func (r *Reader) work(f fetch) {
 	for {
 		filled, err := r.fetch(f)
+		r.dropper.revisit(f.off)
 		r.mu.Lock()
 		r.finish(f, filled, err)
 		f = fetch{}
