@@ -14,7 +14,7 @@ import (
 var program = subcommand.Program{
 	Page: manual.Page{
 		Name:    "pcache",
-		Summary: "mount a cache that protects chosen directories, and control the page cache",
+		Summary: "mount a cache that protects chosen directories",
 		Description: `Put a cache and a prefetcher under programs that know nothing of them, or inspect
 and control the kernel's page cache.
 
