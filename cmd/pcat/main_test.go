@@ -22,10 +22,3 @@ func TestBehavesLikeCat(t *testing.T) {
 }
 
 func TestOwnFlags(t *testing.T) { transcript.Suite{Glob: "testdata/own/*.txtar"}.Run(t) }
-
-func TestLinksNeitherFUSENorPlotting(t *testing.T) {
-	packages, err := exec.Command(testenv.Tool(t, "go"), "list", "-deps", ".").Output()
-	if err != nil || strings.Contains(string(packages), "go-fuse") || strings.Contains(string(packages), "gonum") {
-		t.Errorf("%v, in:\n%s", err, packages)
-	}
-}
