@@ -27,7 +27,7 @@ const errInterrupted = subcommand.ExitStatus(130)
 var program = subcommand.Program{
 	Page: manual.Page{
 		Name:    "pbench",
-		Summary: "find the prefetch settings for a storage device, and time headstart beside its peers",
+		Summary: "tune prefetching, and time headstart beside its peers",
 		Description: `Find the prefetch settings that suit your storage, time pgzip and pcat beside
 the tools that they replace, or compare cache policies.
 
@@ -43,6 +43,7 @@ prints what was measured so far, and gives 130.`},
 	Subcommands: []subcommand.Command{
 		limitCommand,
 		peersCommand,
+		soakCommand,
 		cacheCommand,
 		paperPrefetchCommand,
 		paperBuildCommand,

@@ -11,8 +11,6 @@ import (
 	"github.com/headstart/headstart/internal/subcommand"
 )
 
-func init() { program.Subcommands = append(program.Subcommands, soakCommand) }
-
 var soakCommand = subcommand.Command{
 	Page: manual.Page{
 		Name:    "soak",
@@ -26,10 +24,9 @@ and memory grow, and fail if anything comes back changed.`,
 }
 
 func soakExperiment(set *cmdline.FlagSet) experiment {
-	c := soak.Config{Files: 100_000}
+	c := soak.Config{Size: 10e9, Files: 100_000}
 	set.Heading("Generated data")
-	cmdline.Var(set, &c.Size, "size", "a stream of `SIZE` bytes; 0 for none (default 10GB)", anySize)
-	c.Size = 10e9 // only now, or help would give it in binary units
+	cmdline.Var(set, &c.Size, "size", "a stream of `SIZE` bytes; 0 for none", anySize)
 	cmdline.Var(set, &c.Files, "files", "a tree of `N` files; 0 for none", count)
 	seedFlag(set, &c.Seed)
 	set.String(&c.Dir, "dir", "", "work in `DIR` (default: a temporary one)")

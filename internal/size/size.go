@@ -96,12 +96,21 @@ func Format(n int64) string {
 // A Value is a size that prints as one would give it to a flag.
 type Value int64
 
-// String returns the exact size in its shortest form, such as "64K".
+// String returns the exact size in its shortest form, such as "64K" or "10GB".
 func (v Value) String() string {
+	binary, decimal := v.in(1024, ""), v.in(1000, "B")
+	if len(decimal) < len(binary) {
+		return decimal
+	}
+	return binary
+}
+
+// in writes v in the largest power of base that divides it.
+func (v Value) in(base Value, suffix string) string {
 	unit := ""
-	for power := 0; v != 0 && v%1024 == 0; power++ {
-		v /= 1024
-		unit = prefixes[power : power+1]
+	for power := 0; v != 0 && v%base == 0; power++ {
+		v /= base
+		unit = prefixes[power:power+1] + suffix
 	}
 	return strconv.FormatInt(int64(v), 10) + unit
 }

@@ -38,6 +38,14 @@ func TestFormat(t *testing.T) {
 	}
 }
 
+func TestValueIsShort(t *testing.T) {
+	for v, want := range map[Value]string{0: "0", 1023: "1023", 64 << 10: "64K", 10e9: "10GB", 128_000: "125K"} {
+		if got := v.String(); got != want {
+			t.Errorf("%d: got %q, want %q", v, got, want)
+		}
+	}
+}
+
 func FuzzValueRoundTrips(f *testing.F) {
 	for _, seed := range []string{"0", "1000", "64K", "1.5 GiB", "3MB", "4E"} {
 		f.Add(seed)
