@@ -17,6 +17,7 @@ const (
 	terminalTick = 200 * time.Millisecond
 	logTick      = time.Second
 	defaultWidth = 80
+	margin       = 3 // room for the terminal to echo ^C without starting a new line
 	eraseLine    = "\r\x1b[K"
 )
 
@@ -107,7 +108,7 @@ func (b *Bar) draw(sample Sample, elapsed time.Duration, perSecond float64) {
 		}
 	} else if columns, foreground := b.width(); foreground || b.always {
 		// Filling the last column makes some terminals wrap.
-		fmt.Fprint(b.out, eraseLine+render(sample, elapsed, perSecond, columns-1))
+		fmt.Fprint(b.out, eraseLine+render(sample, elapsed, perSecond, columns-margin))
 		b.drawn = true
 	}
 }
