@@ -105,7 +105,8 @@ func limitExperiment(set *cmdline.FlagSet) experiment {
 
 func paperPrefetchExperiment(set *cmdline.FlagSet) experiment {
 	c, scale := sweep.PaperConfig{Limits: sweep.PublishedLimits()}, 64
-	cmdline.Var(set, &scale, "scale", "divide the published file sizes and step by `N`; the largest file is held in memory", cmdline.Between(1, 4096))
+	const scaleUsage = "divide the published file sizes and step by `N`; the largest file is held in memory"
+	cmdline.Var(set, &scale, "scale", scaleUsage, cmdline.Between(1, 4096))
 	cmdline.List(set, &c.Limits, "limits", "try limits of these `SIZES`", positiveSize)
 	runsFlag(set, &c.Runs)
 	dataFlag(set, &c.Data)

@@ -18,7 +18,8 @@ import (
 type result struct {
 	Operation, Tool, Condition, From, Error, Against string
 	Level, Runs                                      int
-	Seconds, Size                                    float64
+	Seconds                                          float64
+	Size                                             float64 `json:"output_ratio"`
 	SpeedRatio                                       float64 `json:"speed_ratio"`
 	Cores                                            int
 	ColdTimeRatio                                    float64 `json:"cold_time_ratio"`

@@ -99,7 +99,7 @@ func (t *contest) columns(h heat) []report.Column {
 
 		{Key: "runs"}, {Key: "best_seconds"}, {Key: "seconds", Heading: "Median"}, {Key: "spread", Heading: "Spread"},
 		{Key: "mb_per_second", Heading: "MB/s"}, {Key: "cpu_seconds", Heading: "CPU"}, {Key: "peak_memory", Heading: "Memory"},
-		{Key: "output_bytes"}, {Key: "size", Heading: report.HeadingIf(compresses, "Size")},
+		{Key: "output_bytes"}, {Key: "output_ratio", Heading: report.HeadingIf(compresses, "Size")},
 
 		{Key: "speed_ratio", Heading: "Speed"}, {Key: "against", Heading: "of"},
 		{Key: "size_ratio", Heading: report.HeadingIf(compresses, "Bytes")},

@@ -1,10 +1,9 @@
 // Package reporttest decodes reports for tests, and holds their field names to
-// the record in fields.txt.
+// the record in api.txt.
 package reporttest
 
 import (
 	"bytes"
-	_ "embed" // for the record
 	"encoding/json"
 	"errors"
 	"io"
@@ -14,10 +13,8 @@ import (
 	"testing"
 
 	"github.com/headstart/headstart/bench/internal/report"
+	"github.com/headstart/headstart/internal/apirecord"
 )
-
-//go:embed fields.txt
-var record string
 
 // A list names the fields that one command gives the objects of one array.
 type list struct {
@@ -25,17 +22,18 @@ type list struct {
 	fields         []string
 }
 
-func recorded() (lists []list) {
-	for line := range strings.Lines(record) {
-		if parts := strings.Split(line, ": "); !strings.HasPrefix(line, "#") && len(parts) == 3 {
+// recorded reads lines of the form "command: array: fields".
+func recorded(t *testing.T) (lists []list) {
+	for _, line := range apirecord.Recorded(t, "json of pbench") {
+		if parts := strings.Split(line, ": "); len(parts) == 3 {
 			lists = append(lists, list{parts[0], parts[1], strings.Fields(parts[2])})
 		}
 	}
 	return lists
 }
 
-func fieldsOf(command, array string) []string {
-	for _, l := range recorded() {
+func fieldsOf(t *testing.T, command, array string) []string {
+	for _, l := range recorded(t) {
 		if l.command == command && l.array == array {
 			return l.fields
 		}
@@ -57,13 +55,13 @@ func Decode(t *testing.T, command string, r *report.Report, document any) {
 		t.Errorf("a figure is missing:\n%s", &text)
 	}
 	heading, _, _ := strings.Cut(csv.String(), "\n")
-	if want := strings.Join(fieldsOf(command, "rows"), ","); heading != want {
-		t.Errorf("the CSV of %s has the columns\n%s, but fields.txt records\n%s", command, heading, want)
+	if want := strings.Join(fieldsOf(t, command, "rows"), ","); heading != want {
+		t.Errorf("the CSV of %s has the columns\n%s, but api.txt records\n%s", command, heading, want)
 	}
-	checkObject(t, "machine", top["machine"], fieldsOf("all", "machine"))
+	checkObject(t, "machine", top["machine"], fieldsOf(t, "all", "machine"))
 
-	wanted := fieldsOf("all", "top")
-	for _, l := range recorded() {
+	wanted := fieldsOf(t, "all", "top")
+	for _, l := range recorded(t) {
 		if l.command != command {
 			continue
 		}
@@ -86,6 +84,6 @@ func checkObject(t *testing.T, what string, object []byte, want []string) {
 	var members map[string]json.RawMessage
 	err := json.Unmarshal(object, &members)
 	if got := slices.Sorted(maps.Keys(members)); err != nil || !slices.Equal(got, slices.Sorted(slices.Values(want))) {
-		t.Fatalf("%s has the fields\n%v (error %v), but fields.txt records\n%v", what, got, err, want)
+		t.Fatalf("%s has the fields\n%v (error %v), but api.txt records\n%v", what, got, err, want)
 	}
 }

@@ -12,10 +12,10 @@ func TestTheManualListsEveryField(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if len(recorded()) == 0 {
+	if len(recorded(t)) == 0 {
 		t.Fatal("the record is empty")
 	}
-	for _, l := range recorded() {
+	for _, l := range recorded(t) {
 		start := fmt.Sprintf("| `%s` | `%s` |", l.command, l.array)
 		if l.command == "all" {
 			start = map[string]string{"top": "The object has", "machine": "`machine` has"}[l.array]

@@ -1,0 +1,11 @@
+package main
+
+import (
+	"testing"
+
+	"github.com/headstart/headstart/internal/apirecord"
+)
+
+func TestInterfaceIsOnRecord(t *testing.T) {
+	apirecord.Check(t, "pcat", apirecord.Flags(new(options).define()))
+}

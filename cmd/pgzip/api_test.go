@@ -1,0 +1,13 @@
+package main
+
+import (
+	"testing"
+
+	"github.com/headstart/headstart/internal/apirecord"
+)
+
+func TestInterfaceIsOnRecord(t *testing.T) {
+	c, err := parse("pgzip", nil)
+	must(t, err)
+	apirecord.Check(t, "pgzip", apirecord.Flags(&c.page))
+}
