@@ -21,6 +21,10 @@ linters:
       # A reader ends with io.EOF itself. Taking a wrapped one for the end would hide a failure.
       - linters: [errorlint]
         source: "[!=]= io\\.EOF"
+      # Examples close what they only read without checking, as their readers would.
+      - linters: [errcheck]
+        path: example_test\.go
+        source: "\\.Close\\(\\)|defer "
 issues:
   max-issues-per-linter: 0
   max-same-issues: 0

@@ -1,4 +1,3 @@
-//nolint:errcheck // the examples only read, so they close as their readers would
 package cache_test
 
 import (

@@ -43,7 +43,8 @@ func defineControl(set *cmdline.FlagSet) subcommand.Action {
 	set.Value("remove-priority-dir", "", "stop protecting `DIR`", func(dir string) error {
 		return note(mount.Change{Remove: dir})
 	})
-	cmdline.Each(set, "smax", "cap the protected pool at `SIZE`, or auto", cmdline.Or(cmdline.SizeFrom(0), "auto", adaptSmax), func(smax int64) {
+	sizeOrAuto := cmdline.Or(cmdline.SizeFrom(0), "auto", adaptSmax)
+	cmdline.Each(set, "smax", "cap the protected pool at `SIZE`, or auto", sizeOrAuto, func(smax int64) {
 		changes = append(changes, mount.Change{SetSmax: true, Smax: smax})
 	})
 	show := addJSON(set)

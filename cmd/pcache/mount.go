@@ -28,7 +28,7 @@ var mountCommand = subcommand.Command{
 programs that read in order. It runs in the foreground until it is interrupted
 or unmounted.`,
 		Examples: []manual.Example{
-			{Command: "pcache mount --priority-dir include/... /mnt/nfs/src ~/src", Does: "build in ~/src, with the headers kept in memory"},
+			{Command: "pcache mount --priority-dir include/... /mnt/nfs/src ~/src", Does: "keep a build's headers in memory"},
 			{Command: "pcache mount --trace reads.tsv /mnt/nfs/src ~/src", Does: "record what is read, for pcache suggest"},
 		},
 	},

@@ -33,7 +33,8 @@ is standard input.`,
 func defineSuggest(set *cmdline.FlagSet) subcommand.Action {
 	opts := replay.SuggestOptions{Backup: replay.EvenBackup}
 	autoSize := cmdline.OrAuto(cmdline.SizeFrom(1))
-	cmdline.Var(set, &opts.CacheSize, "cache-size", "advise for a cache of `SIZE` (default: an eighth of what the trace reads)", autoSize)
+	const cacheSize = "advise for a cache of `SIZE` (default: an eighth of what the trace reads)"
+	cmdline.Var(set, &opts.CacheSize, "cache-size", cacheSize, autoSize)
 	cmdline.Var(set, &opts.BlockSize, "block-size", "with blocks of `SIZE` (default 8K)", autoSize)
 	const backup = "beside a backup that reads `K` blocks after each line; 0 for none (default: as much as the trace)"
 	cmdline.Each(set, "backup", backup, cmdline.Between(0, 1<<30), func(blocks int) { opts.Backup = blocks })

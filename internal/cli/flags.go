@@ -43,7 +43,8 @@ func AddFlags(set *cmdline.FlagSet) *Flags {
 
 	set.Heading(ReportsHeading)
 	AddProgressFlag(set, &f.progress)
-	cmdline.Var(set, &f.stats, "stats", "end with rates and waits, in the `FORM` text or json", cmdline.OneOf("text", "json")).Bare = "text"
+	forms := cmdline.OneOf("text", "json")
+	cmdline.Var(set, &f.stats, "stats", "end with rates and waits, in the `FORM` text or json", forms).Bare = "text"
 
 	f.prefetch = AddPrefetchFlags(set)
 	set.Heading("Cache (off unless one of these is given)")
