@@ -84,6 +84,8 @@ func (r *Reader) work(f fetch) {
 // fetch runs without the mutex.
 func (r *Reader) fetch(f fetch) (filled int, err error) {
 	switch {
+	case f.mode != ModeBuffer && r.tooLate(f):
+		return 0, nil
 	case f.mode == ModeAdvise:
 		_ = r.src.adviser.WillNeed(f.off, f.n) // a refused hint costs only speed
 		return 0, nil
@@ -96,6 +98,15 @@ func (r *Reader) fetch(f fetch) (filled int, err error) {
 	default:
 		return readAt(r.src.at, f.block.buf, f.off)
 	}
+}
+
+// tooLate reports whether the consumer has passed a fetch, as it can while busy CPUs
+// keep a new worker from starting. Filling the cache then would waste a read, and
+// undo drop-behind. It runs without the mutex.
+func (r *Reader) tooLate(f fetch) bool {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.closed || r.pos >= f.off+f.n
 }
 
 // fillFromStream shows each read to the consumer at once, for the next may be long
