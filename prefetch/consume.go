@@ -143,7 +143,7 @@ func (r *Reader) advance(n int, began time.Time, waited time.Duration) {
 	if n > 0 && r.src.outgrown(r.pos) {
 		r.src.size = unknownSize
 	}
-	if r.src.size > leastTuned && r.tuner(r.src.kind).observe(s, r.allowance.window(), r.ahead()) {
+	if r.src.size > leastTuned && r.tuner(r.src.kind).observe(s, r.allowance.settings, r.ahead()) {
 		r.noteSettings()
 	}
 	r.pump()

@@ -46,6 +46,10 @@ func (l ladder) narrower(i int) int {
 	return i - 1
 }
 
+// onlyLimitsRise reports whether the rungs above i have no more in flight than it
+// has, as on a stream. Such a rung helps only by taking in longer bursts.
+func (l ladder) onlyLimitsRise(i int) bool { return l[len(l)-1].window() == l[i].window() }
+
 // lastMode is the mode of the widest rungs.
 func (l ladder) lastMode() Mode { return l[len(l)-1].mode }
 

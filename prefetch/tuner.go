@@ -18,6 +18,11 @@ import (
 //	otherwise               go back, and rest for longer than last time
 //
 // So it widens within a few round trips, and shrinks slowly.
+//
+// Trials are short, and a consumer's own pace varies. Left at that, a long run would
+// reach the widest rung, and take its memory, by luck alone. So a rung is credited
+// with no more than the waiting that it could have saved, and a rung that only has
+// a longer limit is tried only if the present one was reached.
 const (
 	farFaster = 2.0 // of the fourfold gain that a rung gives while latency is all
 	faster    = 1.1
@@ -25,6 +30,9 @@ const (
 
 	// A consumer that waits for less than this share of its time has nothing to gain.
 	waitingShare = 0.05
+	// Buffers beyond costlyLimit take a longer wait to justify. On busy CPUs, merely
+	// copying from the page cache can look like a wait of a sixth.
+	costlyLimit, costlyWaitingShare = 8 * mib, 0.25
 
 	// An epoch spans two windows and lasts long enough to time. On the resting rung
 	// it lasts the whole rest, so that one slow moment does not make a trial look good.
@@ -56,14 +64,20 @@ func (s sample) stalled() time.Duration {
 	return s.waited - time.Duration(float64(s.bytes)/copyRate*float64(time.Second))
 }
 
+// greatestGain is how many times as fast it would have been without any waiting.
+func (s sample) greatestGain() float64 {
+	return s.elapsed.Seconds() / max(s.elapsed-s.waited, 1).Seconds()
+}
+
 // A tuner is a state machine: samples in, a rung out.
 type tuner struct {
 	ladder  ladder
 	at      int // the rung in use; a trial, if it is not resting
 	resting int
-	rate    float64 // on the resting rung
+	base    sample // the latest epoch on the resting rung
 
 	epoch    sample
+	atLimit  bool          // the prefetcher has had to wait in this epoch
 	leftover int64         // bytes fetched under a wider rung, which prove nothing about this one
 	rest     time.Duration // least length of the next epoch on the resting rung
 	failures int           // trials in a row that changed nothing
@@ -71,25 +85,26 @@ type tuner struct {
 
 func newTuner(l ladder) *tuner { return &tuner{ladder: l} }
 
-// observe takes a sample, along with the window in force and how far the prefetcher
+// observe takes a sample, along with the settings in force and how far the prefetcher
 // is ahead, and reports whether the rung changed.
-func (t *tuner) observe(s sample, window, ahead int64) bool {
+func (t *tuner) observe(s sample, inForce settings, ahead int64) bool {
 	if t.leftover > 0 {
 		t.leftover -= s.bytes
 		return false
 	}
 	t.epoch = sample{t.epoch.bytes + s.bytes, t.epoch.elapsed + s.elapsed, t.epoch.waited + s.waited}
-	if !t.epochIsOver(window) {
+	t.atLimit = t.atLimit || ahead+s.bytes > inForce.limit
+	if !t.epochIsOver(inForce.window()) {
 		return false
 	}
 	from := t.at
 	if t.at != t.resting {
-		t.judge(t.epoch.rate())
+		t.judge()
 	} else {
-		t.rate = t.epoch.rate()
-		t.at = t.candidate(t.epoch.stalled().Seconds() > waitingShare*t.epoch.elapsed.Seconds())
+		t.base = t.epoch
+		t.at = t.candidate()
 	}
-	t.epoch = sample{}
+	t.epoch, t.atLimit = sample{}, false
 	if t.at < from { // higher rungs are the wider ones
 		t.leftover = ahead
 	}
@@ -107,16 +122,18 @@ func (t *tuner) epochIsOver(window int64) bool {
 		return t.epoch.bytes >= 2*window && t.epoch.elapsed >= t.rest
 	}
 	// A clear gain needs no second window, and each costs a round trip.
-	return t.epoch.bytes >= 2*window || t.epoch.rate() >= farFaster*t.rate
+	return t.epoch.bytes >= 2*window || t.gain() >= farFaster
 }
 
 // candidate picks the next trial, or the resting rung for none. Failures move it on
 // through those that are worth trying, the likeliest first.
-func (t *tuner) candidate(waiting bool) int {
+func (t *tuner) candidate() int {
 	var options []int
 	l, mode := t.ladder, t.ladder[t.resting].mode
+	stalledShare := t.base.stalled().Seconds() / t.base.elapsed.Seconds()
 	switch {
-	case !waiting:
+	case stalledShare <= waitingShare:
+	case !t.atLimit && l.onlyLimitsRise(t.resting):
 	case mode == ModeOff:
 		options = []int{l.wider(t.resting, ModeAdvise), l.wider(t.resting, ModeBuffer)}
 	case mode == l.lastMode():
@@ -124,17 +141,24 @@ func (t *tuner) candidate(waiting bool) int {
 	default: // more of the same did not help much, or the tuner would not be resting here
 		options = []int{l.wider(t.resting, l.lastMode()), l.wider(t.resting, mode)}
 	}
-	options = append(options, l.narrower(t.resting))
-	options = slices.DeleteFunc(options, func(rung int) bool { return rung < 0 })
+	options = slices.DeleteFunc(options, func(rung int) bool {
+		return rung < 0 || l[rung].mode == ModeBuffer && l[rung].limit > costlyLimit && stalledShare <= costlyWaitingShare
+	})
+	if narrower := l.narrower(t.resting); narrower >= 0 {
+		options = append(options, narrower)
+	}
 	if len(options) == 0 {
 		return t.resting
 	}
 	return options[t.failures%len(options)]
 }
 
+// gain is how many times as fast as the resting rung the trial has proved.
+func (t *tuner) gain() float64 { return min(t.epoch.rate()/t.base.rate(), t.base.greatestGain()) }
+
 // judge ends a trial.
-func (t *tuner) judge(rate float64) {
-	gain, wider := rate/t.rate, t.at > t.resting
+func (t *tuner) judge() {
+	gain, wider := t.gain(), t.at > t.resting
 	if wider && gain < faster || !wider && gain < asFast {
 		adviceIgnored := t.failures == 0 && t.ladder[t.resting].mode == ModeOff && t.ladder[t.at].mode == ModeAdvise
 		t.at = t.resting
@@ -144,8 +168,8 @@ func (t *tuner) judge(rate float64) {
 		}
 		return
 	}
-	t.resting, t.rate, t.failures, t.rest = t.at, rate, 0, max(t.rest/restGrowth, firstRest)
-	if wider && gain >= farFaster {
+	t.resting, t.base, t.failures, t.rest = t.at, t.epoch, 0, max(t.rest/restGrowth, firstRest)
+	if wider && gain >= farFaster && (t.atLimit || !t.ladder.onlyLimitsRise(t.at)) {
 		if next := t.ladder.wider(t.at, t.ladder[t.at].mode); next >= 0 {
 			t.at = next
 		} else if next := t.ladder.wider(t.at, t.ladder.lastMode()); next >= 0 {

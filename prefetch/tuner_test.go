@@ -42,7 +42,7 @@ func run(t *tuner, storage model, computeRate float64, bytes int64) float64 {
 		seconds := func(rate float64) time.Duration { return time.Duration(read / rate * float64(time.Second)) }
 		compute := seconds(computeRate)
 		elapsed := max(compute, seconds(storage(s)*(0.8+0.4*rng.Float64())))
-		t.observe(sample{read, elapsed, elapsed - compute}, s.window(), s.limit)
+		t.observe(sample{read, elapsed, elapsed - compute}, s, s.limit)
 		total += elapsed
 	}
 	return float64(bytes) / total.Seconds()
@@ -92,5 +92,38 @@ func TestTunerFollowsStorageThatChanges(t *testing.T) {
 		if got := tuner.ladder[tuner.resting]; got.limit > phase.limit || got.limit < phase.limit/2 {
 			t.Errorf("rests at %+v, want a limit of %d", got, phase.limit)
 		}
+	}
+}
+
+// widestOverALongRun feeds the tuner a consumer whose pace wanders by itself, and
+// returns the longest limit that was ever in force.
+func widestOverALongRun(k kind, waitShare float64, ahead func(settings) int64) (limit int64) {
+	const read = 128 * kib
+	tuner, rng := newTuner(ladderFor(k, Options{})), rand.New(rand.NewPCG(1, 1))
+	var elapsed time.Duration
+	for i := range 1 << 20 {
+		if i%50 == 0 {
+			elapsed = time.Duration(300+rng.IntN(1500)) * time.Microsecond
+		}
+		s := tuner.ladder[tuner.at]
+		tuner.observe(sample{read, elapsed, time.Duration(waitShare * float64(elapsed))}, s, ahead(s))
+		limit = max(limit, s.limit)
+	}
+	return limit
+}
+
+func TestLuckAloneTakesNoMemory(t *testing.T) {
+	full, empty := func(s settings) int64 { return s.limit }, func(s settings) int64 { return s.step }
+	if got := widestOverALongRun(advisable, 0.09, full); got > 2*mib {
+		t.Errorf("a consumer that hardly waits came to a limit of %d", got)
+	}
+	if got := widestOverALongRun(advisable, 0.2, full); got > costlyLimit {
+		t.Errorf("a consumer that waits a little came to a limit of %d", got)
+	}
+	if got := widestOverALongRun(stream, 0.95, empty); got != streamRungs[0].limit {
+		t.Errorf("a stream that never fills its limit came to one of %d", got)
+	}
+	if got := widestOverALongRun(stream, 0.95, full); got == streamRungs[0].limit {
+		t.Error("a stream that comes in long bursts was never given more room")
 	}
 }
