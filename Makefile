@@ -1,6 +1,6 @@
 # 'make release' writes the archives, the Debian packages and their checksums to
-# dist/. It needs git, GNU make, GNU tar and zip. To build for your own machine,
-# 'go install ./cmd/...' is enough.
+# dist/. It needs git, bash, zip and GNU's make, tar and coreutils. To build for your
+# own machine, 'go install ./cmd/...' is enough.
 
 SYSTEMS ?= linux-amd64 linux-arm64 darwin-amd64 darwin-arm64 freebsd-amd64 windows-amd64
 

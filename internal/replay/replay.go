@@ -104,9 +104,6 @@ func (w *Workload) Protect(dirs ...string) (*Workload, error) {
 
 func rooted(name string) string { return path.Clean("/" + name) }
 
-// IsPriority reports whether a file of the trace is in a priority directory.
-func (w *Workload) IsPriority(file int) bool { return w.priority[file] }
-
 // Capacity returns how many blocks fit in a cache of the given size.
 func (w *Workload) Capacity(cacheSize int64) (int, error) {
 	blocks := cacheSize / w.BlockSize

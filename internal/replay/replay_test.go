@@ -94,7 +94,7 @@ func TestProtect(t *testing.T) {
 		protected, err := w.Protect(dir)
 		var got []int
 		for file := range w.Trace.Paths {
-			if err == nil && protected.IsPriority(file) {
+			if err == nil && protected.priority[file] {
 				got = append(got, file)
 			}
 		}

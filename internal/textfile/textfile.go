@@ -67,9 +67,6 @@ func (s *Scanner) Scan() bool {
 // Text returns the current line without its ending.
 func (s *Scanner) Text() string { return string(s.text) }
 
-// Bytes is like Text, but the result is valid only until the next Scan.
-func (s *Scanner) Bytes() []byte { return s.text }
-
 // Line returns the current line's number, from 1, counting blank lines.
 func (s *Scanner) Line() int { return s.number }
 
