@@ -25,9 +25,12 @@ func Program() string {
 func Print(w io.Writer, text string) { fmt.Fprintf(w, "%s: %s\n", Program(), Escape(text)) }
 
 // Usage writes err to w as a fault in the command line, with where to find help.
-func Usage(w io.Writer, err error) {
+func Usage(w io.Writer, err error) { UsageOf(w, Program(), err) }
+
+// UsageOf is like Usage, but points to the help of a command such as "pcache mount".
+func UsageOf(w io.Writer, called string, err error) {
 	Print(w, err.Error())
-	fmt.Fprintf(w, "Try '%s --help' for more information.\n", Program())
+	fmt.Fprintf(w, "Try '%s --help' for more information.\n", called)
 }
 
 // Answer writes text, such as that of --help, to standard output and returns

@@ -109,8 +109,7 @@ func (c *Command) run(args []string) (status int) {
 		err = c.checkOperands(len(operands))
 	}
 	if err != nil {
-		message.Print(os.Stderr, err.Error())
-		fmt.Fprintf(os.Stderr, "Try '%s --help' for more information.\n", called)
+		message.UsageOf(os.Stderr, called, err)
 		return 1
 	}
 	return report(act(operands))
