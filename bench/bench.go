@@ -13,12 +13,11 @@ import (
 
 	"github.com/headstart/headstart/bench/internal/report"
 	"github.com/headstart/headstart/bench/internal/trial"
-	"github.com/headstart/headstart/internal/cli"
-	"github.com/headstart/headstart/internal/cmdline"
-	"github.com/headstart/headstart/internal/manual"
-	"github.com/headstart/headstart/internal/procs"
-	"github.com/headstart/headstart/internal/progress"
-	"github.com/headstart/headstart/internal/subcommand"
+	"github.com/headstart/headstart/internal/cli/getopt"
+	"github.com/headstart/headstart/internal/cli/manual"
+	"github.com/headstart/headstart/internal/cli/progress"
+	"github.com/headstart/headstart/internal/cli/subcommand"
+	"github.com/headstart/headstart/internal/sys"
 )
 
 // errInterrupted is the status that a shell gives to death by SIGINT.
@@ -35,7 +34,7 @@ pbench needs no root, and only reads the files that it is given. It evicts them
 from the page cache, and never drops the rest of that cache. Lists take commas.`,
 		Examples: []manual.Example{limitCommand.Examples[0], peersCommand.Examples[0]},
 		Sections: []manual.Section{
-			cli.Sizes,
+			manual.Sizes,
 			{Title: "Exit status", Text: `0 if all went well, and 1 after bad arguments or a failed run. An interrupt
 prints what was measured so far, and gives 130.`},
 		},
@@ -56,7 +55,7 @@ prints what was measured so far, and gives 130.`},
 
 // Main runs pbench with the given arguments, and returns the exit status.
 func Main(args []string) (status int) {
-	procs.AllowWaiting()
+	sys.AllowWaiting()
 	return program.Run(args)
 }
 
@@ -68,8 +67,8 @@ type tool func(ctx context.Context, operands []string) error
 type experiment func(ctx context.Context, operands []string, meter *trial.Meter) (*report.Report, error)
 
 // interruptible makes a command of a function that defines a tool's flags.
-func interruptible(define func(*cmdline.FlagSet) tool) func(*cmdline.FlagSet) subcommand.Action {
-	return func(set *cmdline.FlagSet) subcommand.Action {
+func interruptible(define func(*getopt.FlagSet) tool) func(*getopt.FlagSet) subcommand.Action {
+	return func(set *getopt.FlagSet) subcommand.Action {
 		work := define(set)
 		return func(operands []string) error {
 			ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
@@ -85,8 +84,8 @@ func interruptible(define func(*cmdline.FlagSet) tool) func(*cmdline.FlagSet) su
 
 // reporting makes a command of a function that defines an experiment's flags. The
 // command also takes the output flags, shows a progress bar and writes the report.
-func reporting(define func(*cmdline.FlagSet) experiment) func(*cmdline.FlagSet) subcommand.Action {
-	return interruptible(func(set *cmdline.FlagSet) tool {
+func reporting(define func(*getopt.FlagSet) experiment) func(*getopt.FlagSet) subcommand.Action {
+	return interruptible(func(set *getopt.FlagSet) tool {
 		measure := define(set)
 		out := outputFlags(set)
 		return func(ctx context.Context, operands []string) error { return runExperiment(ctx, measure, operands, out) }

@@ -6,7 +6,7 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"github.com/headstart/headstart/internal/transcript"
+	"github.com/headstart/headstart/internal/testkit/transcript"
 )
 
 func TestMain(m *testing.M) {

@@ -6,12 +6,11 @@ import (
 	"github.com/headstart/headstart/bench/internal/cachebench"
 	"github.com/headstart/headstart/bench/internal/report"
 	"github.com/headstart/headstart/bench/internal/trial"
-	"github.com/headstart/headstart/internal/cli"
-	"github.com/headstart/headstart/internal/cmdline"
-	"github.com/headstart/headstart/internal/manual"
-	"github.com/headstart/headstart/internal/policy"
-	"github.com/headstart/headstart/internal/subcommand"
-	"github.com/headstart/headstart/internal/trace"
+	"github.com/headstart/headstart/internal/caching/eviction"
+	"github.com/headstart/headstart/internal/caching/trace"
+	"github.com/headstart/headstart/internal/cli/getopt"
+	"github.com/headstart/headstart/internal/cli/manual"
+	"github.com/headstart/headstart/internal/cli/subcommand"
 )
 
 var cacheCommand = subcommand.Command{
@@ -26,16 +25,16 @@ var cacheCommand = subcommand.Command{
 	Define: reporting(cacheExperiment),
 }
 
-func cacheExperiment(set *cmdline.FlagSet) experiment {
-	opts := cachebench.CompareOptions{Tuning: new(policy.DefaultTuning())}
-	autoSize, policies := cmdline.OrAuto(positiveSize), cmdline.Optional(cmdline.OneOf(policy.Kinds()...))
-	cmdline.Var(set, &opts.CacheSize, "cache-size", "the cache holds `SIZE` (default: an eighth of what the trace reads)", autoSize)
+func cacheExperiment(set *getopt.FlagSet) experiment {
+	opts := cachebench.CompareOptions{Tuning: new(eviction.DefaultTuning())}
+	autoSize, policies := getopt.OrAuto(positiveSize), getopt.Optional(getopt.OneOf(eviction.Kinds()...))
+	getopt.Var(set, &opts.CacheSize, "cache-size", "the cache holds `SIZE` (default: an eighth of what the trace reads)", autoSize)
 	priorityDirFlag(set, &opts.PriorityDirs)
-	cmdline.Var(set, &opts.Policy, "cache-policy", "replay only the policy `NAME` (default: all)", policies)
+	getopt.Var(set, &opts.Policy, "cache-policy", "replay only the policy `NAME` (default: all)", policies)
 	const smax = "cap the protected pool at `SIZE`, under the named policy or else under fixed (default: half the cache)"
-	cmdline.Var(set, &opts.Smax, "smax", smax, cli.SizeOrAuto())
-	cmdline.Var(set, &opts.BlockSize, "block-size", "cache in units of `SIZE` (default 8K)", autoSize)
-	cmdline.Var(set, &opts.Backup, "backup", "read `K` new blocks after each line, uncounted", count)
+	getopt.Var(set, &opts.Smax, "smax", smax, getopt.SizeOrAuto())
+	getopt.Var(set, &opts.BlockSize, "block-size", "cache in units of `SIZE` (default 8K)", autoSize)
+	getopt.Var(set, &opts.Backup, "backup", "read `K` new blocks after each line, uncounted", count)
 	tuningFlags(set, opts.Tuning)
 	return func(ctx context.Context, operands []string, meter *trial.Meter) (*report.Report, error) {
 		t, err := loadTrace(ctx, operands[0])
@@ -64,17 +63,17 @@ func loadTrace(ctx context.Context, name string) (*trace.Trace, error) {
 	}
 }
 
-func priorityDirFlag(set *cmdline.FlagSet, dirs *[]string) {
+func priorityDirFlag(set *getopt.FlagSet, dirs *[]string) {
 	set.Strings(dirs, "priority-dir", "", "protect the trace's files in `DIR`, or all below DIR/...")
 }
 
-func tuningFlags(set *cmdline.FlagSet, t *policy.Tuning) {
+func tuningFlags(set *getopt.FlagSet, t *eviction.Tuning) {
 	set.Heading("How the hit-ratio policies move Smax")
-	cmdline.Var(set, &t.Period, "period", "every `N` accesses (default: the cache's blocks)", count)
-	cmdline.Var(set, &t.Alpha, "alpha", "up if the protected pool's hit ratio is under `SHARE`", share)
-	cmdline.Var(set, &t.Beta, "beta", "or else down if the normal pool's is under `SHARE`", share)
-	cmdline.Var(set, &t.MinProtected, "min-protected", "never below `SHARE` of the cache", share)
-	cmdline.Var(set, &t.MinNormal, "min-normal", "leaving `SHARE` to the normal pool", share)
-	cmdline.Var(set, &t.Raise, "raise", "hit-ratio-step: up by `SHARE` of the rest of the cache", share)
-	cmdline.Var(set, &t.Lower, "lower", "hit-ratio-step: down by `SHARE` of itself", share)
+	getopt.Var(set, &t.Period, "period", "every `N` accesses (default: the cache's blocks)", count)
+	getopt.Var(set, &t.Alpha, "alpha", "up if the protected pool's hit ratio is under `SHARE`", share)
+	getopt.Var(set, &t.Beta, "beta", "or else down if the normal pool's is under `SHARE`", share)
+	getopt.Var(set, &t.MinProtected, "min-protected", "never below `SHARE` of the cache", share)
+	getopt.Var(set, &t.MinNormal, "min-normal", "leaving `SHARE` to the normal pool", share)
+	getopt.Var(set, &t.Raise, "raise", "hit-ratio-step: up by `SHARE` of the rest of the cache", share)
+	getopt.Var(set, &t.Lower, "lower", "hit-ratio-step: down by `SHARE` of itself", share)
 }

@@ -3,7 +3,7 @@ package bench
 import (
 	"testing"
 
-	"github.com/headstart/headstart/internal/transcript"
+	"github.com/headstart/headstart/internal/testkit/transcript"
 )
 
 func TestCacheTranscripts(t *testing.T) { transcript.Suite{Glob: "testdata/cache/*.txtar"}.Run(t) }

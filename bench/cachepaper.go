@@ -8,9 +8,9 @@ import (
 	"github.com/headstart/headstart/bench/internal/disk"
 	"github.com/headstart/headstart/bench/internal/report"
 	"github.com/headstart/headstart/bench/internal/trial"
-	"github.com/headstart/headstart/internal/cmdline"
-	"github.com/headstart/headstart/internal/manual"
-	"github.com/headstart/headstart/internal/subcommand"
+	"github.com/headstart/headstart/internal/cli/getopt"
+	"github.com/headstart/headstart/internal/cli/manual"
+	"github.com/headstart/headstart/internal/cli/subcommand"
 )
 
 var paperBuildCommand = subcommand.Command{
@@ -44,11 +44,11 @@ var paperMetadataCommand = subcommand.Command{
 }
 
 // cacheDiskFlags returns the model behind the cache, once the flags are parsed.
-func cacheDiskFlags(set *cmdline.FlagSet) func() disk.Model {
+func cacheDiskFlags(set *getopt.FlagSet) func() disk.Model {
 	name := "hdd"
 	var overrides disk.Overrides
 	set.Heading(modelHeading)
-	cmdline.Var(set, &name, "disk", "the `MODEL` behind the cache: hdd or net", cmdline.OneOf("hdd", "net"))
+	getopt.Var(set, &name, "disk", "the `MODEL` behind the cache: hdd or net", getopt.OneOf("hdd", "net"))
 	modelSpeedFlags(set, &overrides)
 	return func() disk.Model {
 		model, _ := disk.Named(name, overrides)
@@ -57,13 +57,13 @@ func cacheDiskFlags(set *cmdline.FlagSet) func() disk.Model {
 	}
 }
 
-func paperBuild(set *cmdline.FlagSet) experiment {
+func paperBuild(set *getopt.FlagSet) experiment {
 	opts := cachebench.BuildOptions{Compute: cachebench.DefaultCompute, BackupSize: cachebench.PublishedBackup}
 	seedFlag(set, &opts.Seed)
 	traceName := new(string)
 	set.String(traceName, "trace", "", "replay the build recorded in `FILE` instead")
 	priorityDirFlag(set, &opts.PriorityDirs)
-	cmdline.Var(set, &opts.Compute, "compute", "the build takes `TIME` with every block cached", duration)
+	getopt.Var(set, &opts.Compute, "compute", "the build takes `TIME` with every block cached", duration)
 	model := cacheDiskFlags(set)
 	return func(ctx context.Context, _ []string, meter *trial.Meter) (_ *report.Report, err error) {
 		if (*traceName == "") != (len(opts.PriorityDirs) == 0) {
@@ -79,10 +79,10 @@ func paperBuild(set *cmdline.FlagSet) experiment {
 	}
 }
 
-func paperWeb(set *cmdline.FlagSet) experiment {
+func paperWeb(set *getopt.FlagSet) experiment {
 	opts := cachebench.WebOptions{CacheSize: cachebench.DefaultWebCache}
 	seedFlag(set, &opts.Seed)
-	cmdline.Var(set, &opts.CacheSize, "cache-size", "the server's cache holds `SIZE`", positiveSize)
+	getopt.Var(set, &opts.CacheSize, "cache-size", "the server's cache holds `SIZE`", positiveSize)
 	model := cacheDiskFlags(set)
 	return func(ctx context.Context, _ []string, meter *trial.Meter) (*report.Report, error) {
 		opts.Disk = model()
@@ -90,7 +90,7 @@ func paperWeb(set *cmdline.FlagSet) experiment {
 	}
 }
 
-func paperMetadata(set *cmdline.FlagSet) experiment {
+func paperMetadata(set *getopt.FlagSet) experiment {
 	var seed uint64
 	seedFlag(set, &seed)
 	return func(ctx context.Context, _ []string, _ *trial.Meter) (*report.Report, error) {

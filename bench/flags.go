@@ -7,20 +7,20 @@ import (
 	"time"
 
 	"github.com/headstart/headstart/bench/internal/disk"
-	"github.com/headstart/headstart/internal/cmdline"
-	"github.com/headstart/headstart/internal/corpus"
-	"github.com/headstart/headstart/internal/size"
+	"github.com/headstart/headstart/internal/cli/getopt"
+	"github.com/headstart/headstart/internal/cli/size"
+	"github.com/headstart/headstart/internal/testkit/corpus"
 )
 
 // The kinds of value that several commands take.
 var (
-	anySize      = cmdline.SizeFrom(0)
-	positiveSize = cmdline.SizeFrom(1)
-	count        = cmdline.Between(0, 1<<30)
-	dataKind     = cmdline.OneOf(corpus.Kinds...)
-	duration     = cmdline.Func(parseDuration)
-	rate         = cmdline.Func(parseRate)
-	share        = cmdline.Func(parseShare)
+	anySize      = getopt.SizeFrom(0)
+	positiveSize = getopt.SizeFrom(1)
+	count        = getopt.Between(0, 1<<30)
+	dataKind     = getopt.OneOf(corpus.Kinds...)
+	duration     = getopt.Func(parseDuration)
+	rate         = getopt.Func(parseRate)
+	share        = getopt.Func(parseShare)
 )
 
 func parseDuration(text string) (time.Duration, error) {
@@ -56,26 +56,26 @@ func parseShare(text string) (float64, error) {
 const modelHeading = "Disk model"
 
 // modelSpeedFlags defines the flags that change how fast a disk model is.
-func modelSpeedFlags(set *cmdline.FlagSet, o *disk.Overrides) {
-	cmdline.Var(set, &o.Rate, "rate", "it transfers `SIZE` a second, such as 150MB", cmdline.Optional(rate))
-	cmdline.Var(set, &o.Latency, "latency", "it takes `TIME` to answer, such as 5ms", cmdline.Optional(duration))
-	cmdline.Var(set, &o.Seek, "seek", "it takes `TIME` to seek", cmdline.Optional(duration))
+func modelSpeedFlags(set *getopt.FlagSet, o *disk.Overrides) {
+	getopt.Var(set, &o.Rate, "rate", "it transfers `SIZE` a second, such as 150MB", getopt.Optional(rate))
+	getopt.Var(set, &o.Latency, "latency", "it takes `TIME` to answer, such as 5ms", getopt.Optional(duration))
+	getopt.Var(set, &o.Seek, "seek", "it takes `TIME` to seek", getopt.Optional(duration))
 }
 
 // modelFlags defines all the flags that change a disk model.
-func modelFlags(set *cmdline.FlagSet, o *disk.Overrides) {
+func modelFlags(set *getopt.FlagSet, o *disk.Overrides) {
 	modelSpeedFlags(set, o)
-	cmdline.Var(set, &o.Requests, "requests", "it takes `N` requests at once; 0 is any number", cmdline.Optional(cmdline.Between(0, 1<<16)))
+	getopt.Var(set, &o.Requests, "requests", "it takes `N` requests at once; 0 is any number", getopt.Optional(getopt.Between(0, 1<<16)))
 }
 
-func runsFlag(set *cmdline.FlagSet, runs *int) {
+func runsFlag(set *getopt.FlagSet, runs *int) {
 	*runs = 4
-	cmdline.Var(set, runs, "runs", "time each row `N` times", cmdline.Between(1, 10_000))
+	getopt.Var(set, runs, "runs", "time each row `N` times", getopt.Between(1, 10_000))
 }
 
-func seedFlag(set *cmdline.FlagSet, seed *uint64) {
+func seedFlag(set *getopt.FlagSet, seed *uint64) {
 	*seed = 1
-	cmdline.Var(set, seed, "seed", "another `N` generates other data", cmdline.Func(func(text string) (uint64, error) {
+	getopt.Var(set, seed, "seed", "another `N` generates other data", getopt.Func(func(text string) (uint64, error) {
 		n, err := strconv.ParseUint(text, 10, 64)
 		if err != nil {
 			return 0, errors.New("want a whole number, such as 2")

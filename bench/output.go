@@ -11,8 +11,8 @@ import (
 	"strings"
 
 	"github.com/headstart/headstart/bench/internal/report"
-	"github.com/headstart/headstart/internal/cli"
-	"github.com/headstart/headstart/internal/cmdline"
+	"github.com/headstart/headstart/internal/cli/getopt"
+	"github.com/headstart/headstart/internal/cli/progress"
 )
 
 // output says where a report goes.
@@ -22,14 +22,14 @@ type output struct {
 	progress       string
 }
 
-func outputFlags(set *cmdline.FlagSet) *output {
+func outputFlags(set *getopt.FlagSet) *output {
 	out := new(output)
 	set.Heading("Output")
 	set.Bool(&out.json, "json", "", "print JSON in place of the table")
 	set.Bool(&out.csv, "csv", "", "print CSV in place of the table")
 	set.String(&out.page, "html", "", "also write a page with charts to `FILE`")
 	set.String(&out.chartDir, "svg", "", "also write each chart as an SVG file in `DIR`")
-	cli.AddProgressFlag(set, &out.progress)
+	progress.AddFlag(set, &out.progress)
 	return out
 }
 

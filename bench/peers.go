@@ -12,10 +12,10 @@ import (
 	"github.com/headstart/headstart/bench/internal/peers"
 	"github.com/headstart/headstart/bench/internal/report"
 	"github.com/headstart/headstart/bench/internal/trial"
-	"github.com/headstart/headstart/internal/cmdline"
-	"github.com/headstart/headstart/internal/corpus"
-	"github.com/headstart/headstart/internal/manual"
-	"github.com/headstart/headstart/internal/subcommand"
+	"github.com/headstart/headstart/internal/cli/getopt"
+	"github.com/headstart/headstart/internal/cli/manual"
+	"github.com/headstart/headstart/internal/cli/subcommand"
+	"github.com/headstart/headstart/internal/testkit/corpus"
 )
 
 var peersCommand = subcommand.Command{
@@ -30,29 +30,29 @@ their output. All combinations of the lists are run, so narrow them.`,
 	Define: reporting(peersExperiment),
 }
 
-func definePeersFlags(set *cmdline.FlagSet, c *peers.Config) {
-	tool := cmdline.Func(peers.ParseTool)
-	ops := cmdline.OneOf(peers.Compress, peers.Decompress, peers.Cat, peers.Tree)
-	levels := cmdline.OneOf(1, 2, 3, 4, 5, 6, 7, 8, 9, peers.ExhaustiveLevel)
-	threads := cmdline.Or(cmdline.Between(1, runtime.NumCPU()), "all", 0)
-	conditions := cmdline.OneOf(peers.Warm, peers.Cold, "hdd", "net")
+func definePeersFlags(set *getopt.FlagSet, c *peers.Config) {
+	tool := getopt.Func(peers.ParseTool)
+	ops := getopt.OneOf(peers.Compress, peers.Decompress, peers.Cat, peers.Tree)
+	levels := getopt.OneOf(1, 2, 3, 4, 5, 6, 7, 8, 9, peers.ExhaustiveLevel)
+	threads := getopt.Or(getopt.Between(1, runtime.NumCPU()), "all", 0)
+	conditions := getopt.OneOf(peers.Warm, peers.Cold, "hdd", "net")
 	set.Heading("What to time, between commas")
-	cmdline.List(set, &c.Ops, "ops", "`OPERATIONS`: compress, decompress, cat, or tree for -r", ops)
-	cmdline.List(set, &c.Tools, "tools", "`TOOLS` with any flags (default: all installed)", tool)
-	cmdline.List(set, &c.Levels, "levels", "`LEVELS`: 1 to 9, and 11", levels)
-	cmdline.List(set, &c.From, "from", "whose output to decompress: `TOOLS`", cmdline.Func(parseCompressor))
-	cmdline.List(set, &c.Cores, "threads", "`NUMBERS` of threads and cores", threads)
-	cmdline.List(set, &c.Conditions, "conditions", "`NAMES`: warm, cold, or cold on the model hdd or net", conditions)
+	getopt.List(set, &c.Ops, "ops", "`OPERATIONS`: compress, decompress, cat, or tree for -r", ops)
+	getopt.List(set, &c.Tools, "tools", "`TOOLS` with any flags (default: all installed)", tool)
+	getopt.List(set, &c.Levels, "levels", "`LEVELS`: 1 to 9, and 11", levels)
+	getopt.List(set, &c.From, "from", "whose output to decompress: `TOOLS`", getopt.Func(parseCompressor))
+	getopt.List(set, &c.Cores, "threads", "`NUMBERS` of threads and cores", threads)
+	getopt.List(set, &c.Conditions, "conditions", "`NAMES`: warm, cold, or cold on the model hdd or net", conditions)
 
 	set.Heading("How")
 	runsFlag(set, &c.Runs)
-	cmdline.Var(set, &c.Sink, "output", "`WHERE` to write: file, pipe or null", cmdline.OneOf(peers.ToFile, peers.ToPipe, peers.ToNull))
+	getopt.Var(set, &c.Sink, "output", "`WHERE` to write: file, pipe or null", getopt.OneOf(peers.ToFile, peers.ToPipe, peers.ToNull))
 	set.Value("cat-flags", "", "give cat and pcat these `FLAGS`, such as -n", func(text string) error {
 		c.CatFlags = strings.Fields(text)
 		return nil
 	})
-	cmdline.Var(set, &c.Against, "against", "give ratios to `TOOL` (default: pigz, igzip or cat)", tool)
-	cmdline.Var(set, &c.SizeAgainst, "size-against", "give the ratio of sizes to `TOOL` instead", tool)
+	getopt.Var(set, &c.Against, "against", "give ratios to `TOOL` (default: pigz, igzip or cat)", tool)
+	getopt.Var(set, &c.SizeAgainst, "size-against", "give the ratio of sizes to `TOOL` instead", tool)
 
 	var kinds []string
 	for _, kind := range corpus.Kinds {
@@ -60,9 +60,9 @@ func definePeersFlags(set *cmdline.FlagSet, c *peers.Config) {
 	}
 	kinds = append(kinds, peers.SmallFiles)
 	set.Heading("Generated data")
-	cmdline.List(set, &c.Data, "data", "`KINDS`: "+strings.Join(kinds, ", "), cmdline.OneOf(kinds...))
-	cmdline.Var(set, &c.Size, "size", "of `SIZE` bytes each", positiveSize)
-	cmdline.Var(set, &c.Count, "files", "small is `N` small files", cmdline.Between(1, 10_000))
+	getopt.List(set, &c.Data, "data", "`KINDS`: "+strings.Join(kinds, ", "), getopt.OneOf(kinds...))
+	getopt.Var(set, &c.Size, "size", "of `SIZE` bytes each", positiveSize)
+	getopt.Var(set, &c.Count, "files", "small is `N` small files", getopt.Between(1, 10_000))
 	seedFlag(set, &c.Seed)
 	set.String(&c.Dir, "dir", "", "work in `DIR` (default: a temporary one)")
 
@@ -70,7 +70,7 @@ func definePeersFlags(set *cmdline.FlagSet, c *peers.Config) {
 	modelFlags(set, &c.Overrides)
 }
 
-func peersExperiment(set *cmdline.FlagSet) experiment {
+func peersExperiment(set *getopt.FlagSet) experiment {
 	c := peers.Config{
 		Ops:        []peers.Op{peers.Compress, peers.Decompress, peers.Cat},
 		Levels:     []int{1, 6},

@@ -6,9 +6,9 @@ import (
 	"github.com/headstart/headstart/bench/internal/report"
 	"github.com/headstart/headstart/bench/internal/soak"
 	"github.com/headstart/headstart/bench/internal/trial"
-	"github.com/headstart/headstart/internal/cmdline"
-	"github.com/headstart/headstart/internal/manual"
-	"github.com/headstart/headstart/internal/subcommand"
+	"github.com/headstart/headstart/internal/cli/getopt"
+	"github.com/headstart/headstart/internal/cli/manual"
+	"github.com/headstart/headstart/internal/cli/subcommand"
 )
 
 var soakCommand = subcommand.Command{
@@ -23,11 +23,11 @@ and memory grow, and fail if anything comes back changed.`,
 	Define: reporting(soakExperiment),
 }
 
-func soakExperiment(set *cmdline.FlagSet) experiment {
+func soakExperiment(set *getopt.FlagSet) experiment {
 	c := soak.Config{Size: 10e9, Files: 100_000}
 	set.Heading("Generated data")
-	cmdline.Var(set, &c.Size, "size", "a stream of `SIZE` bytes; 0 for none", anySize)
-	cmdline.Var(set, &c.Files, "files", "a tree of `N` files; 0 for none", count)
+	getopt.Var(set, &c.Size, "size", "a stream of `SIZE` bytes; 0 for none", anySize)
+	getopt.Var(set, &c.Files, "files", "a tree of `N` files; 0 for none", count)
 	seedFlag(set, &c.Seed)
 	set.String(&c.Dir, "dir", "", "work in `DIR` (default: a temporary one)")
 	return func(ctx context.Context, _ []string, meter *trial.Meter) (*report.Report, error) {

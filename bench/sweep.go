@@ -11,11 +11,11 @@ import (
 	"github.com/headstart/headstart/bench/internal/report"
 	"github.com/headstart/headstart/bench/internal/sweep"
 	"github.com/headstart/headstart/bench/internal/trial"
-	"github.com/headstart/headstart/internal/cli"
-	"github.com/headstart/headstart/internal/cmdline"
-	"github.com/headstart/headstart/internal/corpus"
-	"github.com/headstart/headstart/internal/manual"
-	"github.com/headstart/headstart/internal/subcommand"
+	"github.com/headstart/headstart/internal/cli/getopt"
+	"github.com/headstart/headstart/internal/cli/manual"
+	"github.com/headstart/headstart/internal/cli/subcommand"
+	"github.com/headstart/headstart/internal/sys"
+	"github.com/headstart/headstart/internal/testkit/corpus"
 	"github.com/headstart/headstart/prefetch"
 )
 
@@ -44,37 +44,37 @@ var paperPrefetchCommand = subcommand.Command{
 	Define: reporting(paperPrefetchExperiment),
 }
 
-func dataFlag(set *cmdline.FlagSet, kind *corpus.Kind) {
-	cmdline.Var(set, kind, "data", "generate this `KIND`: source (default), binary, log, fastq or random", dataKind)
+func dataFlag(set *getopt.FlagSet, kind *corpus.Kind) {
+	getopt.Var(set, kind, "data", "generate this `KIND`: source (default), binary, log, fastq or random", dataKind)
 }
 
-func defineLimitFlags(set *cmdline.FlagSet, c *sweep.LimitConfig) {
+func defineLimitFlags(set *getopt.FlagSet, c *sweep.LimitConfig) {
 	set.Heading("Settings to try, between commas (auto is always tried)")
-	modes := cmdline.OneOf(prefetch.ModeAuto, prefetch.ModeRead, prefetch.ModeAdvise, prefetch.ModeBuffer)
-	cmdline.List(set, &c.Limits, "limits", "limits of these `SIZES`; 0 is off", anySize)
-	cmdline.List(set, &c.SSDistances, "ss-distances", "steps of these `SIZES`", cmdline.OrAuto(positiveSize))
+	modes := getopt.OneOf(prefetch.ModeAuto, prefetch.ModeRead, prefetch.ModeAdvise, prefetch.ModeBuffer)
+	getopt.List(set, &c.Limits, "limits", "limits of these `SIZES`; 0 is off", anySize)
+	getopt.List(set, &c.SSDistances, "ss-distances", "steps of these `SIZES`", getopt.OrAuto(positiveSize))
 	set.Alias("ss_distances", "ss-distances")
-	cmdline.List(set, &c.Depths, "depths", "these `NUMBERS` of reads in flight", cmdline.OrAuto(cmdline.Between(1, cli.MaxDepth)))
-	cmdline.List(set, &c.Modes, "modes", "these `MODES`: auto, read, advise, buffer", modes)
+	getopt.List(set, &c.Depths, "depths", "these `NUMBERS` of reads in flight", getopt.OrAuto(getopt.Between(1, sys.MaxReadsInFlight)))
+	getopt.List(set, &c.Modes, "modes", "these `MODES`: auto, read, advise, buffer", modes)
 
 	set.Heading("Work")
-	consumers := cmdline.OneOf(sweep.Gzip, sweep.ParallelGzip, sweep.PlainRead)
-	cmdline.Var(set, &c.Work.Consumer, "work", "the `CONSUMER`: gzip on one goroutine, pgzip on all cores, or read", consumers)
-	cmdline.Var(set, &c.Work.Level, "level", "compress at level `N`", cmdline.Between(1, 9))
+	consumers := getopt.OneOf(sweep.Gzip, sweep.ParallelGzip, sweep.PlainRead)
+	getopt.Var(set, &c.Work.Consumer, "work", "the `CONSUMER`: gzip on one goroutine, pgzip on all cores, or read", consumers)
+	getopt.Var(set, &c.Work.Level, "level", "compress at level `N`", getopt.Between(1, 9))
 	runsFlag(set, &c.Runs)
-	cmdline.Var(set, &c.Size, "size", "read `SIZE` in each run (default: what fits --time)", positiveSize)
-	cmdline.Var(set, &c.Budget, "time", "let the sweep take about `TIME`", duration)
+	getopt.Var(set, &c.Size, "size", "read `SIZE` in each run (default: what fits --time)", positiveSize)
+	getopt.Var(set, &c.Budget, "time", "let the sweep take about `TIME`", duration)
 	dataFlag(set, &c.Data)
 	set.String(&c.Dir, "dir", "", "generate it in `DIR` (default: a temporary one)")
 
 	set.Heading(modelHeading)
-	disks := cmdline.OneOf(sweep.RealDisk, "hdd", "net", sweep.PaperDisk)
-	cmdline.Var(set, &c.Disk, "disk", "the `DISK`: real, hdd, net or paper", disks)
+	disks := getopt.OneOf(sweep.RealDisk, "hdd", "net", sweep.PaperDisk)
+	getopt.Var(set, &c.Disk, "disk", "the `DISK`: real, hdd, net or paper", disks)
 	modelFlags(set, &c.Overrides)
-	cmdline.Var(set, &c.Memory, "memory", "its page cache holds `SIZE` (default: everything)", positiveSize)
+	getopt.Var(set, &c.Memory, "memory", "its page cache holds `SIZE` (default: everything)", positiveSize)
 }
 
-func limitExperiment(set *cmdline.FlagSet) experiment {
+func limitExperiment(set *getopt.FlagSet) experiment {
 	c := sweep.LimitConfig{
 		Limits:      append([]int64{0}, sweep.PublishedLimits()...),
 		SSDistances: []int64{0},
@@ -103,11 +103,11 @@ func limitExperiment(set *cmdline.FlagSet) experiment {
 	}
 }
 
-func paperPrefetchExperiment(set *cmdline.FlagSet) experiment {
+func paperPrefetchExperiment(set *getopt.FlagSet) experiment {
 	c, scale := sweep.PaperConfig{Limits: sweep.PublishedLimits()}, 64
 	const scaleUsage = "divide the published file sizes and step by `N`; the largest file is held in memory"
-	cmdline.Var(set, &scale, "scale", scaleUsage, cmdline.Between(1, 4096))
-	cmdline.List(set, &c.Limits, "limits", "try limits of these `SIZES`", positiveSize)
+	getopt.Var(set, &scale, "scale", scaleUsage, getopt.Between(1, 4096))
+	getopt.List(set, &c.Limits, "limits", "try limits of these `SIZES`", positiveSize)
 	runsFlag(set, &c.Runs)
 	dataFlag(set, &c.Data)
 	return func(ctx context.Context, _ []string, meter *trial.Meter) (*report.Report, error) {

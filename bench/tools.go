@@ -13,11 +13,11 @@ import (
 
 	"github.com/headstart/headstart/bench/internal/disk"
 	"github.com/headstart/headstart/bench/internal/trial"
-	"github.com/headstart/headstart/internal/cmdline"
-	"github.com/headstart/headstart/internal/corpus"
-	"github.com/headstart/headstart/internal/manual"
-	"github.com/headstart/headstart/internal/size"
-	"github.com/headstart/headstart/internal/subcommand"
+	"github.com/headstart/headstart/internal/cli/getopt"
+	"github.com/headstart/headstart/internal/cli/manual"
+	"github.com/headstart/headstart/internal/cli/size"
+	"github.com/headstart/headstart/internal/cli/subcommand"
+	"github.com/headstart/headstart/internal/testkit/corpus"
 )
 
 var dataCommand = subcommand.Command{
@@ -43,7 +43,7 @@ var mountCommand = subcommand.Command{
 	Define: interruptible(mountTool),
 }
 
-func dataTool(set *cmdline.FlagSet) tool {
+func dataTool(set *getopt.FlagSet) tool {
 	var seed uint64
 	seedFlag(set, &seed)
 	return func(ctx context.Context, operands []string) error {
@@ -63,11 +63,11 @@ func dataTool(set *cmdline.FlagSet) tool {
 	}
 }
 
-func mountTool(set *cmdline.FlagSet) tool {
+func mountTool(set *getopt.FlagSet) tool {
 	name := "net"
 	var overrides disk.Overrides
 	set.Heading(modelHeading)
-	cmdline.Var(set, &name, "disk", "the `MODEL`: hdd or net", cmdline.OneOf("hdd", "net"))
+	getopt.Var(set, &name, "disk", "the `MODEL`: hdd or net", getopt.OneOf("hdd", "net"))
 	modelFlags(set, &overrides)
 	return func(ctx context.Context, operands []string) error {
 		if contains(operands[0], operands[1]) || contains(operands[1], operands[0]) {

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"math/bits"
 
-	"github.com/headstart/headstart/internal/policy"
+	"github.com/headstart/headstart/internal/caching/eviction"
 )
 
 // chunkSize is roughly how much memory is mapped at a time. Only pages that are written count.
@@ -36,7 +36,7 @@ func (a *arena) reserve(slots int) bool {
 	return true
 }
 
-func (a *arena) block(s policy.Slot) []byte {
+func (a *arena) block(s eviction.Slot) []byte {
 	inChunk := int(s) & (1<<a.shift - 1)
 	start := inChunk * a.blockSize
 	return a.chunks[s>>a.shift][start : start+a.blockSize]

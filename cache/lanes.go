@@ -6,7 +6,7 @@ import (
 	"sync/atomic"
 	"unsafe"
 
-	"github.com/headstart/headstart/internal/policy"
+	"github.com/headstart/headstart/internal/caching/eviction"
 )
 
 // The obvious cache has one mutex, under which a hit finds its block, copies it
@@ -34,8 +34,8 @@ type lanes struct {
 type lane struct {
 	sync.Mutex
 	logged int
-	log    [256]policy.Slot // longer logs take store.mu less often but keep it longer
-	_      [112]byte        // keeps the next lane off this one's cache lines
+	log    [256]eviction.Slot // longer logs take store.mu less often but keep it longer
+	_      [112]byte          // keeps the next lane off this one's cache lines
 }
 
 // maxLanes bounds what a miss pays to stop the readers.
@@ -67,7 +67,7 @@ func (ls *lanes) enter() *lane {
 }
 
 // logHit notes a hit in a lane that the caller holds.
-func (s *store) logHit(l *lane, slot policy.Slot) {
+func (s *store) logHit(l *lane, slot eviction.Slot) {
 	if l.logged == len(l.log) {
 		s.mu.Lock()
 		s.playLog(l)

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"syscall"
 
-	"github.com/headstart/headstart/internal/policy"
+	"github.com/headstart/headstart/internal/caching/eviction"
 )
 
 // list returns the entries of a directory. A listing is kept in blocks like the
@@ -84,7 +84,7 @@ func (c *FS) fetchListing(path string, f *os.File, info fs.FileInfo) ([]fs.DirEn
 		}
 		s := c.store
 		s.lockAll()
-		v := s.startLocked(path, info, policy.Index, int64(len(listing)))
+		v := s.startLocked(path, info, eviction.Index, int64(len(listing)))
 		s.unlockAll()
 		s.write(v, listing, 0)
 		s.release(v)

@@ -9,8 +9,8 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/headstart/headstart/internal/policy"
-	"github.com/headstart/headstart/internal/testenv"
+	"github.com/headstart/headstart/internal/caching/eviction"
+	"github.com/headstart/headstart/internal/testkit/testenv"
 )
 
 func init() { testenv.SeedProperties() }
@@ -47,7 +47,7 @@ func checkAgainstModel(t *rapid.T, root string) {
 	priority, seed := map[string]bool{}, byte(0)
 	rewrite := func(m *modelFile) {
 		for i := range int64(len(m.data)/block + 1) {
-			rules.Remove(policy.Key{File: m.id, Index: i})
+			rules.Remove(eviction.Key{File: m.id, Index: i})
 		}
 		size := rapid.IntRange(1, 6*block).Filter(func(n int) bool { return n != len(m.data) }).Draw(t, "size")
 		seed++
@@ -74,7 +74,7 @@ func checkAgainstModel(t *rapid.T, root string) {
 			t.Fatalf("read %d bytes, want %d; error %v", n, len(want), err)
 		}
 		for i := off / block; n > 0 && i*block < off+n; i++ {
-			rules.Access(policy.Block{Key: policy.Key{File: m.id, Index: int64(i)}, Priority: priority[path.Dir(m.name)]})
+			rules.Access(eviction.Block{Key: eviction.Key{File: m.id, Index: int64(i)}, Priority: priority[path.Dir(m.name)]})
 		}
 	}
 	t.Repeat(map[string]func(*rapid.T){
@@ -89,7 +89,7 @@ func checkAgainstModel(t *rapid.T, root string) {
 			} else {
 				check(t, c.RemovePriorityDir(dir))
 			}
-			rules.Reclassify(func(k policy.Key) bool { return priority[path.Dir(files[k.File].name)] })
+			rules.Reclassify(func(k eviction.Key) bool { return priority[path.Dir(files[k.File].name)] })
 		},
 		"": func(t *rapid.T) {
 			got, want := c.Stats(), rules.Stats()

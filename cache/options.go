@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/headstart/headstart/internal/policy"
+	"github.com/headstart/headstart/internal/caching/eviction"
 )
 
 // Options configure a cache. The zero value works well.
@@ -69,12 +69,12 @@ func (o Options) withDefaults() Options {
 // would hold if their bookkeeping came to more than is allowed.
 func (o Options) capacity() int {
 	block := int64(o.BlockSize)
-	size := min(o.Size, block*policy.MaxCapacity)
+	size := min(o.Size, block*eviction.MaxCapacity)
 	allowed := size + size*overheadPercent/100 + overheadAllowance
 	return int(min(size/block, allowed/(block+blockOverhead)))
 }
 
-func (o Options) newPolicy() (*policy.Cache, error) {
+func (o Options) newPolicy() (*eviction.Cache, error) {
 	switch {
 	case o.BlockSize < minBlockSize || o.BlockSize > maxBlockSize:
 		return nil, fmt.Errorf("a block size of %d bytes is not between 512 bytes and 16 MiB", o.BlockSize)
@@ -89,11 +89,11 @@ func (o Options) newPolicy() (*policy.Cache, error) {
 		}
 		return nil, fmt.Errorf("unknown policy %q: want one of %s", o.Policy, strings.Join(known, ", "))
 	}
-	kind, err := policy.Parse(string(o.Policy))
+	kind, err := eviction.Parse(string(o.Policy))
 	if err != nil {
 		return nil, err
 	}
-	cfg := policy.Config{Kind: kind, Capacity: o.capacity(), Tuning: (*policy.Tuning)(o.Tuning)}
+	cfg := eviction.Config{Kind: kind, Capacity: o.capacity(), Tuning: (*eviction.Tuning)(o.Tuning)}
 	cfg.Smax = cfg.Capacity / 2
-	return policy.New(cfg)
+	return eviction.New(cfg)
 }

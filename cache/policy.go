@@ -1,6 +1,6 @@
 package cache
 
-import "github.com/headstart/headstart/internal/policy"
+import "github.com/headstart/headstart/internal/caching/eviction"
 
 // A Policy names a way to choose the block that gives way to a new one when the
 // cache is full. The package comment explains the pools, Scur and Smax.
@@ -82,4 +82,4 @@ type Tuning struct {
 
 // DefaultTuning returns the published parameters: Period 0, Alpha 0.95,
 // Beta 0.85, MinProtected 0.3, MinNormal 0.1, Raise 0.1 and Lower 0.3.
-func DefaultTuning() Tuning { return Tuning(policy.DefaultTuning()) }
+func DefaultTuning() Tuning { return Tuning(eviction.DefaultTuning()) }

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"syscall"
 
-	"github.com/headstart/headstart/internal/policy"
+	"github.com/headstart/headstart/internal/caching/eviction"
 )
 
 var errNotPriority = errors.New("not a priority directory")
@@ -139,7 +139,7 @@ type priorityDirs map[priorityDir]bool
 // cover reports whether the blocks of v have priority.
 func (dirs priorityDirs) cover(v *version) bool {
 	dir := v.path
-	if v.class == policy.Data {
+	if v.class == eviction.Data {
 		dir = path.Dir(dir)
 	}
 	if dirs[priorityDir{dir, false}] {
@@ -168,7 +168,7 @@ func (s *store) setPriority(dir priorityDir, on bool) bool {
 	for _, v := range s.versions {
 		v.priority = s.priorities.cover(v)
 	}
-	s.policy.Reclassify(func(k policy.Key) bool {
+	s.policy.Reclassify(func(k eviction.Key) bool {
 		slot, _ := s.policy.Lookup(k)
 		return s.owners[slot].priority
 	})

@@ -1,6 +1,6 @@
 package cache
 
-import "github.com/headstart/headstart/internal/policy"
+import "github.com/headstart/headstart/internal/caching/eviction"
 
 // Stats is a snapshot of a cache. Its counts run from [New].
 type Stats struct {
@@ -60,6 +60,6 @@ func (c *FS) Stats() Stats {
 	}
 }
 
-func (s *store) inBytes(p policy.PoolStats) PoolStats {
+func (s *store) inBytes(p eviction.PoolStats) PoolStats {
 	return PoolStats{Bytes: int64(p.Blocks) * s.blockSize, Hits: p.Hits, Misses: p.Misses, Evictions: p.Evictions}
 }

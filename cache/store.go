@@ -6,7 +6,7 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/headstart/headstart/internal/policy"
+	"github.com/headstart/headstart/internal/caching/eviction"
 )
 
 // copyQuantum is how much is copied before the locks are offered to others.
@@ -21,7 +21,7 @@ type store struct {
 	lanes     lanes
 
 	// Changed under lockAll; read under any lane or mu. Policy.Hit needs only mu.
-	policy *policy.Cache
+	policy *eviction.Cache
 	arena  arena
 	owners []*version // by slot; nil if it is free
 	closed bool
@@ -35,7 +35,7 @@ type store struct {
 	sourceReads, sourceBytes atomic.Int64
 }
 
-func newStore(rules *policy.Cache, blockSize, capacity int) *store {
+func newStore(rules *eviction.Cache, blockSize, capacity int) *store {
 	return &store{
 		blockSize:  int64(blockSize),
 		capacity:   capacity,
@@ -99,11 +99,11 @@ func (s *store) acquire(path string, info fs.FileInfo) *version {
 	if v := s.findLocked(path, info); v != nil {
 		return v
 	}
-	return s.startLocked(path, info, policy.Data, info.Size())
+	return s.startLocked(path, info, eviction.Data, info.Size())
 }
 
 // startLocked replaces any version of path with an empty one that has one user. It needs lockAll.
-func (s *store) startLocked(path string, info fs.FileInfo, class policy.BlockClass, size int64) *version {
+func (s *store) startLocked(path string, info fs.FileInfo, class eviction.BlockClass, size int64) *version {
 	v := &version{id: s.idOf(path), path: path, signature: signatureOf(info), size: size, class: class, users: 1}
 	if old := s.versions[v.id]; old != nil {
 		s.retireLocked(old)
@@ -156,7 +156,7 @@ func (s *store) retireLocked(v *version) {
 	// Search the file or the cache, whichever is shorter.
 	searchFile := v.size/s.blockSize < int64(len(s.owners))
 	for i := 0; v.blocks > 0; i++ {
-		slot, ok := policy.Slot(i), true
+		slot, ok := eviction.Slot(i), true
 		if searchFile {
 			slot, ok = s.policy.Lookup(v.key(int64(i)))
 		}
@@ -213,8 +213,8 @@ func (s *store) write(v *version, data []byte, off int64) {
 }
 
 // admit returns the slot for a new block of v. It needs lockAll.
-func (s *store) admit(v *version, index int64) policy.Slot {
-	slot, _, evicted := s.policy.Admit(policy.Block{Key: v.key(index), Priority: v.priority, Class: v.class})
+func (s *store) admit(v *version, index int64) eviction.Slot {
+	slot, _, evicted := s.policy.Admit(eviction.Block{Key: v.key(index), Priority: v.priority, Class: v.class})
 	v.blocks++
 	if int(slot) == len(s.owners) {
 		s.owners = append(s.owners, nil)

@@ -5,7 +5,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/headstart/headstart/internal/policy"
+	"github.com/headstart/headstart/internal/caching/eviction"
 )
 
 // A version is one state of one file or listing. Blocks belong to a version,
@@ -16,7 +16,7 @@ type version struct {
 	path      string
 	signature signature
 	size      int64 // of the contents, which for a listing is not what stat says
-	class     policy.BlockClass
+	class     eviction.BlockClass
 
 	// retired says that the version has no blocks and will get none. Its readers go to the source.
 	retired atomic.Bool
@@ -29,7 +29,7 @@ type version struct {
 	flights       []*flight
 }
 
-func (v *version) key(index int64) policy.Key { return policy.Key{File: v.id, Index: index} }
+func (v *version) key(index int64) eviction.Key { return eviction.Key{File: v.id, Index: index} }
 
 // current reports whether v is the state that info describes.
 func (v *version) current(info fs.FileInfo) bool {

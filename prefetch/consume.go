@@ -5,7 +5,7 @@ import (
 	"io"
 	"time"
 
-	"github.com/headstart/headstart/internal/strictio"
+	"github.com/headstart/headstart/internal/sys"
 )
 
 // This file is the consumer's side of a Reader. Each read is a peek, which finds bytes
@@ -92,7 +92,7 @@ func (r *Reader) readDirectly(p []byte) (n int) {
 			_, err = r.src.seeker.Seek(pos, io.SeekStart)
 		}
 		if err == nil {
-			n, err = strictio.Read(r.src.reader, p)
+			n, err = sys.ReadSome(r.src.reader, p)
 			srcOffset = pos + int64(n)
 		}
 	}

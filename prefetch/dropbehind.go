@@ -3,14 +3,14 @@ package prefetch
 import (
 	"sync"
 
-	"github.com/headstart/headstart/internal/coldpages"
+	"github.com/headstart/headstart/internal/sys/filestate"
 )
 
 // A dropper takes out of the page cache what reading a file brought in. It goes over
 // each part twice, one unit apart, since a page that the kernel is busy with survives
 // a request. A nil dropper does nothing.
 type dropper struct {
-	cold *coldpages.Set
+	cold *filestate.ColdPages
 
 	mu          sync.Mutex
 	once, twice int64 // all before them has been dropped so often; twice <= once
@@ -21,7 +21,7 @@ func (d *dropper) dropBefore(pos int64) {
 		return
 	}
 	d.revisit(pos) // after a Seek backwards
-	pos -= pos % coldpages.Unit
+	pos -= pos % filestate.CacheUnit
 	d.mu.Lock()
 	from, due := d.twice, pos > d.once
 	if due {
@@ -39,7 +39,7 @@ func (d *dropper) revisit(off int64) {
 	if d == nil {
 		return
 	}
-	off -= off % coldpages.Unit
+	off -= off % filestate.CacheUnit
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	d.once, d.twice = min(d.once, off), min(d.twice, off)
@@ -48,6 +48,6 @@ func (d *dropper) revisit(off int64) {
 // dropAll also catches what was read ahead and never consumed.
 func (d *dropper) dropAll() {
 	if d != nil {
-		d.cold.Drop(0, coldpages.End)
+		d.cold.Drop(0, filestate.End)
 	}
 }

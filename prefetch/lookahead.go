@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/headstart/headstart/internal/fdlimit"
+	"github.com/headstart/headstart/internal/sys"
 )
 
 // This file opens a List's files before their turn. Its methods are called with the
@@ -33,7 +33,7 @@ const (
 // spareDescriptors is a quarter of what the limit leaves beyond a program's first few.
 func spareDescriptors() int {
 	const taken = 8
-	return max(fdlimit.Get()-taken, 0) / 4
+	return max(sys.DescriptorLimit()-taken, 0) / 4
 }
 
 // noteWait widens the reach fast when the consumer had to wait for a file, and

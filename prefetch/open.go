@@ -5,7 +5,7 @@ import (
 	"io"
 	"os"
 
-	"github.com/headstart/headstart/internal/coldpages"
+	"github.com/headstart/headstart/internal/sys/filestate"
 )
 
 // Open opens the named file with [os.Open], and reads it as [NewReader] does.
@@ -77,7 +77,7 @@ func (g *group) newReader(src source) *Reader {
 	r := &Reader{group: g, src: src, srcOffset: src.start, pos: src.start, dormant: src.kind == stream}
 	r.throttle.moveTo(src.start)
 	if g.opts.DropBehind && src.file != nil {
-		r.dropper = &dropper{cold: coldpages.Note(src.file, 0)}
+		r.dropper = &dropper{cold: filestate.NoteColdPages(src.file, 0)}
 	}
 	r.unhook = context.AfterFunc(g.ctx, g.wake)
 	return r

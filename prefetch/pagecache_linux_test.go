@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/headstart/headstart/hints"
-	"github.com/headstart/headstart/internal/testenv"
+	"github.com/headstart/headstart/internal/testkit/testenv"
 	"github.com/headstart/headstart/prefetch"
 )
 

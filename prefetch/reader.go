@@ -9,7 +9,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/headstart/headstart/internal/strictio"
+	"github.com/headstart/headstart/internal/sys"
 )
 
 // A Reader reads one source in order, while a prefetcher runs ahead. It comes
@@ -103,7 +103,7 @@ func (r *Reader) WriteTo(w io.Writer) (written int64, err error) {
 			}
 			return written, err
 		}
-		n, err := strictio.Write(w, data)
+		n, err := sys.WriteAll(w, data)
 		if !lent && n < len(data) {
 			r.giveBack(data, n)
 		}

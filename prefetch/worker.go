@@ -1,6 +1,6 @@
 package prefetch
 
-import "github.com/headstart/headstart/internal/strictio"
+import "github.com/headstart/headstart/internal/sys"
 
 // This file is the prefetcher's side of a Reader. Its methods run under the group's mutex,
 // except where they say not.
@@ -113,7 +113,7 @@ func (r *Reader) tooLate(f fetch) bool {
 // in coming. It runs without the mutex.
 func (r *Reader) fillFromStream(b *block) (filled int, err error) {
 	for {
-		n, err := strictio.Read(r.src.reader, b.buf[filled:])
+		n, err := sys.ReadSome(r.src.reader, b.buf[filled:])
 		filled += n
 		if filled == len(b.buf) || err != nil {
 			return filled, err

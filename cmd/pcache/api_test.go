@@ -3,8 +3,8 @@ package main
 import (
 	"testing"
 
-	"github.com/headstart/headstart/internal/apirecord"
-	"github.com/headstart/headstart/internal/manual"
+	"github.com/headstart/headstart/internal/cli/manual"
+	"github.com/headstart/headstart/internal/testkit/apirecord"
 )
 
 func TestInterfaceIsOnRecord(t *testing.T) {

@@ -3,11 +3,11 @@ package main
 import (
 	"errors"
 
-	"github.com/headstart/headstart/internal/cli"
-	"github.com/headstart/headstart/internal/cmdline"
-	"github.com/headstart/headstart/internal/manual"
-	"github.com/headstart/headstart/internal/mount"
-	"github.com/headstart/headstart/internal/subcommand"
+	"github.com/headstart/headstart/cmd/internal/readjob"
+	"github.com/headstart/headstart/cmd/pcache/internal/mount"
+	"github.com/headstart/headstart/internal/cli/getopt"
+	"github.com/headstart/headstart/internal/cli/manual"
+	"github.com/headstart/headstart/internal/cli/subcommand"
 )
 
 var controlCommand = subcommand.Command{
@@ -28,7 +28,7 @@ statistics. Only the user who mounted may do this.`,
 // adaptSmax is the cap that hands it back to the policy.
 const adaptSmax = -1
 
-func defineControl(set *cmdline.FlagSet) subcommand.Action {
+func defineControl(set *getopt.FlagSet) subcommand.Action {
 	var changes []mount.Change
 	note := func(change mount.Change) error {
 		if change == (mount.Change{}) {
@@ -43,8 +43,8 @@ func defineControl(set *cmdline.FlagSet) subcommand.Action {
 	set.Value("remove-priority-dir", "", "stop protecting `DIR`", func(dir string) error {
 		return note(mount.Change{Remove: dir})
 	})
-	sizeOrAuto := cmdline.Or(cmdline.SizeFrom(0), "auto", adaptSmax)
-	cmdline.Each(set, "smax", "cap the protected pool at `SIZE`, or auto", sizeOrAuto, func(smax int64) {
+	sizeOrAuto := getopt.Or(getopt.SizeFrom(0), "auto", adaptSmax)
+	getopt.Each(set, "smax", "cap the protected pool at `SIZE`, or auto", sizeOrAuto, func(smax int64) {
 		changes = append(changes, mount.Change{SetSmax: true, Smax: smax})
 	})
 	show := addJSON(set)
@@ -58,6 +58,6 @@ func defineControl(set *cmdline.FlagSet) subcommand.Action {
 		if err != nil {
 			return err
 		}
-		return show(cli.ReportCache(state.Stats, state.PriorityDirs))
+		return show(readjob.ReportCache(state.Stats, state.PriorityDirs))
 	}
 }

@@ -15,8 +15,8 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 	"golang.org/x/sys/unix"
 
-	"github.com/headstart/headstart/internal/testenv"
-	"github.com/headstart/headstart/internal/transcript"
+	"github.com/headstart/headstart/internal/testkit/testenv"
+	"github.com/headstart/headstart/internal/testkit/transcript"
 )
 
 const nobody = 65534

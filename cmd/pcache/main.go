@@ -5,10 +5,9 @@ package main
 import (
 	"os"
 
-	"github.com/headstart/headstart/internal/cli"
-	"github.com/headstart/headstart/internal/manual"
-	"github.com/headstart/headstart/internal/procs"
-	"github.com/headstart/headstart/internal/subcommand"
+	"github.com/headstart/headstart/internal/cli/manual"
+	"github.com/headstart/headstart/internal/cli/subcommand"
+	"github.com/headstart/headstart/internal/sys"
 )
 
 var program = subcommand.Program{
@@ -21,12 +20,12 @@ and control the kernel's page cache.
 The cache keeps the files of priority directories in memory while a backup or one
 huge download passes through. Mounting it needs 64-bit Linux with FUSE.`,
 		Examples: []manual.Example{mountCommand.Examples[0], statCommand.Examples[0]},
-		Sections: []manual.Section{cli.Sizes, {Title: "Exit status", Text: "0 if all went well, and otherwise 1."}},
+		Sections: []manual.Section{manual.Sizes, {Title: "Exit status", Text: "0 if all went well, and otherwise 1."}},
 	},
 	Subcommands: []subcommand.Command{mountCommand, controlCommand, suggestCommand, statCommand, warmCommand, evictCommand},
 }
 
 func main() {
-	procs.AllowWaiting()
+	sys.AllowWaiting()
 	os.Exit(program.Run(os.Args[1:]))
 }

@@ -5,7 +5,7 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"github.com/headstart/headstart/internal/transcript"
+	"github.com/headstart/headstart/internal/testkit/transcript"
 )
 
 func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"pcache": main}) }

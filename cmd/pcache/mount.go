@@ -10,13 +10,13 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/headstart/headstart/internal/cli"
-	"github.com/headstart/headstart/internal/cmdline"
-	"github.com/headstart/headstart/internal/manual"
-	"github.com/headstart/headstart/internal/message"
-	"github.com/headstart/headstart/internal/mount"
-	"github.com/headstart/headstart/internal/subcommand"
-	"github.com/headstart/headstart/internal/trace"
+	"github.com/headstart/headstart/cmd/internal/readjob"
+	"github.com/headstart/headstart/cmd/pcache/internal/mount"
+	"github.com/headstart/headstart/internal/caching/trace"
+	"github.com/headstart/headstart/internal/cli/diagnostic"
+	"github.com/headstart/headstart/internal/cli/getopt"
+	"github.com/headstart/headstart/internal/cli/manual"
+	"github.com/headstart/headstart/internal/cli/subcommand"
 )
 
 var mountCommand = subcommand.Command{
@@ -41,14 +41,14 @@ const traceDelay = time.Second
 // gcPercent keeps garbage from doubling a heap of buffers, which cost little to collect.
 const gcPercent = 25
 
-func defineMount(set *cmdline.FlagSet) subcommand.Action {
+func defineMount(set *getopt.FlagSet) subcommand.Action {
 	shared := new(bool)
 	set.Bool(shared, "allow-other", "", "admit other users to what they may read in SOURCE")
 	traceName := new(string)
 	set.String(traceName, "trace", "", "add a line to `FILE` for each file that is read")
 	set.Heading("Cache (DIR is relative to SOURCE)")
-	cacheFlags := cli.AddCacheFlags(set)
-	prefetchFlags := cli.AddPrefetchFlags(set)
+	cacheFlags := readjob.AddCacheFlags(set)
+	prefetchFlags := readjob.AddPrefetchFlags(set)
 	return func(operands []string) error {
 		if cacheFlags.Refused() {
 			return errors.New("--cache-size: a mount needs a cache, such as 256M")
@@ -72,14 +72,14 @@ func serveAndRecord(config mount.Config, name string) error {
 	// The names are those of files that others may not be allowed to see.
 	file, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o600)
 	if err != nil {
-		return message.About(name, err)
+		return diagnostic.About(name, err)
 	}
 	lines := trace.NewWriter(file)
 	config.Record = lines.Record
 	var failure error
 	note := func(err error) {
 		if err != nil && failure == nil {
-			message.Print(os.Stderr, message.About(name, err).Error()+"; the trace is incomplete")
+			diagnostic.Print(os.Stderr, diagnostic.About(name, err).Error()+"; the trace is incomplete")
 			failure = subcommand.ErrReported
 		}
 	}
@@ -102,7 +102,7 @@ func serve(config mount.Config, flush func()) error {
 		return err
 	}
 	if dir := server.Barrier(); dir != "" {
-		message.Print(os.Stderr, "other users are not admitted while "+message.Quote(dir)+", above SOURCE, is closed to some of them")
+		diagnostic.Print(os.Stderr, "other users are not admitted while "+diagnostic.Quote(dir)+", above SOURCE, is closed to some of them")
 	}
 	for ticks := time.Tick(traceDelay); ; {
 		select {

@@ -8,13 +8,13 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/headstart/headstart/internal/cli"
-	"github.com/headstart/headstart/internal/cmdline"
-	"github.com/headstart/headstart/internal/manual"
-	"github.com/headstart/headstart/internal/message"
-	"github.com/headstart/headstart/internal/pagecache"
-	"github.com/headstart/headstart/internal/size"
-	"github.com/headstart/headstart/internal/subcommand"
+	"github.com/headstart/headstart/cmd/internal/readjob"
+	"github.com/headstart/headstart/cmd/pcache/internal/pagecache"
+	"github.com/headstart/headstart/internal/cli/diagnostic"
+	"github.com/headstart/headstart/internal/cli/getopt"
+	"github.com/headstart/headstart/internal/cli/manual"
+	"github.com/headstart/headstart/internal/cli/size"
+	"github.com/headstart/headstart/internal/cli/subcommand"
 )
 
 var statCommand = subcommand.Command{
@@ -51,28 +51,28 @@ changes, and tell how much is left. Pages that a process has mapped stay.`,
 	Define: defineEvict,
 }
 
-func defineStat(set *cmdline.FlagSet) subcommand.Action {
+func defineStat(set *getopt.FlagSet) subcommand.Action {
 	return defineResidency(set, func([]*pagecache.File) error { return nil })
 }
 
-func defineEvict(set *cmdline.FlagSet) subcommand.Action {
+func defineEvict(set *getopt.FlagSet) subcommand.Action {
 	return defineResidency(set, func(files []*pagecache.File) error {
 		pagecache.Evict(files)
 		return nil
 	})
 }
 
-func defineWarm(set *cmdline.FlagSet) subcommand.Action {
-	var flags *cli.PrefetchFlags
+func defineWarm(set *getopt.FlagSet) subcommand.Action {
+	var flags *readjob.PrefetchFlags
 	run := defineResidency(set, func(files []*pagecache.File) error {
 		return pagecache.Warm(context.Background(), files, flags.Options())
 	})
-	flags = cli.AddPrefetchFlags(set)
+	flags = readjob.AddPrefetchFlags(set)
 	return run
 }
 
 // defineResidency defines a command that acts on files and then tells what is cached.
-func defineResidency(set *cmdline.FlagSet, act func([]*pagecache.File) error) subcommand.Action {
+func defineResidency(set *getopt.FlagSet, act func([]*pagecache.File) error) subcommand.Action {
 	verbose := new(bool)
 	set.Bool(verbose, "verbose", "v", "give a row to each file, not each PATH")
 	show := addJSON(set)
@@ -91,7 +91,7 @@ func defineResidency(set *cmdline.FlagSet, act func([]*pagecache.File) error) su
 			rootFailed := false
 			for _, file := range tree {
 				if file.Err != nil {
-					message.Print(os.Stderr, message.About(string(file.Path), file.Err).Error())
+					diagnostic.Print(os.Stderr, diagnostic.About(string(file.Path), file.Err).Error())
 					failure, rootFailed = subcommand.ErrReported, rootFailed || string(file.Path) == paths[i]
 				} else if *verbose {
 					report.Paths = append(report.Paths, tally(string(file.Path), []*pagecache.File{file}))
@@ -143,7 +143,7 @@ func (r residencyReport) String() string {
 	var text strings.Builder
 	fmt.Fprintf(&text, residencyRow, "RESIDENT", "SIZE", "SHARE", "FILES", "PATH")
 	for _, row := range r.Paths {
-		text.WriteString(row.line(message.Quote(row.Path)))
+		text.WriteString(row.line(diagnostic.Quote(row.Path)))
 	}
 	if len(r.Paths) > 1 {
 		text.WriteString(r.Total.line("total"))

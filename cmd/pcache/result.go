@@ -4,13 +4,13 @@ import (
 	"encoding/json"
 	"fmt"
 
-	"github.com/headstart/headstart/internal/cmdline"
-	"github.com/headstart/headstart/internal/message"
-	"github.com/headstart/headstart/internal/subcommand"
+	"github.com/headstart/headstart/internal/cli/diagnostic"
+	"github.com/headstart/headstart/internal/cli/getopt"
+	"github.com/headstart/headstart/internal/cli/subcommand"
 )
 
 // addJSON defines --json, and returns a function that prints a result accordingly.
-func addJSON(set *cmdline.FlagSet) func(fmt.Stringer) error {
+func addJSON(set *getopt.FlagSet) func(fmt.Stringer) error {
 	asJSON := new(bool)
 	set.Bool(asJSON, "json", "", "print the result as JSON")
 	return func(result fmt.Stringer) error {
@@ -22,7 +22,7 @@ func addJSON(set *cmdline.FlagSet) func(fmt.Stringer) error {
 			}
 			text = string(encoded) + "\n"
 		}
-		if message.Answer(text) != 0 {
+		if diagnostic.Answer(text) != 0 {
 			return subcommand.ErrReported
 		}
 		return nil

@@ -5,13 +5,13 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/headstart/headstart/internal/cmdline"
-	"github.com/headstart/headstart/internal/manual"
-	"github.com/headstart/headstart/internal/message"
-	"github.com/headstart/headstart/internal/replay"
-	"github.com/headstart/headstart/internal/size"
-	"github.com/headstart/headstart/internal/subcommand"
-	"github.com/headstart/headstart/internal/trace"
+	"github.com/headstart/headstart/internal/caching/replay"
+	"github.com/headstart/headstart/internal/caching/trace"
+	"github.com/headstart/headstart/internal/cli/diagnostic"
+	"github.com/headstart/headstart/internal/cli/getopt"
+	"github.com/headstart/headstart/internal/cli/manual"
+	"github.com/headstart/headstart/internal/cli/size"
+	"github.com/headstart/headstart/internal/cli/subcommand"
 )
 
 // rowsShown bounds the table, though never the recommended rows or the JSON.
@@ -30,14 +30,14 @@ is standard input.`,
 	Define: defineSuggest,
 }
 
-func defineSuggest(set *cmdline.FlagSet) subcommand.Action {
+func defineSuggest(set *getopt.FlagSet) subcommand.Action {
 	opts := replay.SuggestOptions{Backup: replay.EvenBackup}
-	autoSize := cmdline.OrAuto(cmdline.SizeFrom(1))
+	autoSize := getopt.OrAuto(getopt.SizeFrom(1))
 	const cacheSize = "advise for a cache of `SIZE` (default: an eighth of what the trace reads)"
-	cmdline.Var(set, &opts.CacheSize, "cache-size", cacheSize, autoSize)
-	cmdline.Var(set, &opts.BlockSize, "block-size", "with blocks of `SIZE` (default 8K)", autoSize)
+	getopt.Var(set, &opts.CacheSize, "cache-size", cacheSize, autoSize)
+	getopt.Var(set, &opts.BlockSize, "block-size", "with blocks of `SIZE` (default 8K)", autoSize)
 	const backup = "beside a backup that reads `K` blocks after each line; 0 for none (default: as much as the trace)"
-	cmdline.Each(set, "backup", backup, cmdline.Between(0, 1<<30), func(blocks int) { opts.Backup = blocks })
+	getopt.Each(set, "backup", backup, getopt.Between(0, 1<<30), func(blocks int) { opts.Backup = blocks })
 	show := addJSON(set)
 	return func(operands []string) error {
 		t, err := trace.Load(operands[0])
@@ -71,10 +71,10 @@ func (a advice) String() string {
 		mark := ""
 		if dir.Recommended {
 			mark = "*"
-			flags += " --priority-dir " + message.Quote(relativeToSource(dir.Dir))
+			flags += " --priority-dir " + diagnostic.Quote(relativeToSource(dir.Dir))
 		}
 		if i < rowsShown || dir.Recommended {
-			fmt.Fprintf(&text, row, mark, percent(dir.Gain), dir.Saved, dir.Reads, dir.Files, size.Format(dir.Bytes), message.Quote(dir.Dir))
+			fmt.Fprintf(&text, row, mark, percent(dir.Gain), dir.Saved, dir.Reads, dir.Files, size.Format(dir.Bytes), diagnostic.Quote(dir.Dir))
 		}
 	}
 	if len(a.Directories) > 0 {

@@ -7,9 +7,9 @@ import (
 	"io/fs"
 	"os"
 
-	"github.com/headstart/headstart/internal/catfmt"
-	"github.com/headstart/headstart/internal/cli"
-	"github.com/headstart/headstart/internal/message"
+	"github.com/headstart/headstart/cmd/internal/readjob"
+	"github.com/headstart/headstart/cmd/pcat/internal/catfmt"
+	"github.com/headstart/headstart/internal/cli/diagnostic"
 	"github.com/headstart/headstart/prefetch"
 )
 
@@ -25,7 +25,7 @@ type operand struct {
 
 // concatenate copies the operands to standard output, and reports whether all
 // went well. It goes on after a failed input, and stops at a failed write.
-func concatenate(job *cli.Job, format catfmt.Options) (ok bool) {
+func concatenate(job *readjob.Job, format catfmt.Options) (ok bool) {
 	list, err := prefetch.NewList(context.Background(), func(yield func(operand) bool) {
 		for name, err := range job.Operands() {
 			if !yield(operand{job.Source(name), name, err}) {
@@ -63,13 +63,13 @@ func concatenate(job *cli.Job, format catfmt.Options) (ok bool) {
 			job.Printf("%v", next.listErr)
 			ok = false
 		case err != nil && out.Err() == nil:
-			job.Printf("%v", message.About(next.name, err))
+			job.Printf("%v", diagnostic.About(next.name, err))
 			ok = false
 		}
 	}
 	// A network file system may report a failed write only when the file is closed.
 	if err := errors.Join(flush(), out.Finish(), os.Stdout.Close()); err != nil {
-		job.Printf("write error: %s", message.Cause(err))
+		job.Printf("write error: %s", diagnostic.Cause(err))
 		return false
 	}
 	return ok

@@ -1,10 +1,10 @@
 package main
 
 import (
-	"github.com/headstart/headstart/internal/catfmt"
-	"github.com/headstart/headstart/internal/cli"
-	"github.com/headstart/headstart/internal/cmdline"
-	"github.com/headstart/headstart/internal/manual"
+	"github.com/headstart/headstart/cmd/internal/readjob"
+	"github.com/headstart/headstart/cmd/pcat/internal/catfmt"
+	"github.com/headstart/headstart/internal/cli/getopt"
+	"github.com/headstart/headstart/internal/cli/manual"
 )
 
 var page = manual.Page{
@@ -22,7 +22,7 @@ reads in flight, and opens the next files while it copies this one.`,
 		{Command: "find logs -type f | pcat --files-from -", Does: "take the names from a list"},
 	},
 	Sections: []manual.Section{
-		cli.Sizes,
+		manual.Sizes,
 		{Title: "Exit status", Text: `0 if all went well, and otherwise 1. After a file that cannot be read, pcat goes
 on to the next. After a failed write, it stops.`},
 	},
@@ -31,14 +31,14 @@ on to the next. After a failed write, it stops.`},
 type options struct {
 	format  catfmt.Options
 	rate    int64
-	shared  *cli.Flags
+	shared  *readjob.Flags
 	inquiry manual.Inquiry
 }
 
 // define returns the page, with flags that set o.
 func (o *options) define() *manual.Page {
 	const outputHeading = "Output"
-	p, set, f := page, cmdline.New(), &o.format
+	p, set, f := page, getopt.New(), &o.format
 	p.Flags = set
 
 	set.Heading(outputHeading)
@@ -52,14 +52,14 @@ func (o *options) define() *manual.Page {
 	set.Bool(&f.ShowTabs, "show-tabs", "T", "write tabs as ^I")
 	set.Switch("u", "u", "no effect: output is never held back", func() {})
 	set.Bool(&f.ShowNonprinting, "show-nonprinting", "v", "write other control and non-ASCII bytes with ^ and M-")
-	set.Heading(cli.ReportsHeading)
+	set.Heading(readjob.ReportsHeading)
 	o.inquiry.DefineStandard(&p, "", "")
 
 	set.BeginExtensions()
 	set.Heading(outputHeading)
-	cmdline.Var(set, &o.rate, "rate-limit", "write at most `SIZE` a second; 0 is no limit", cmdline.SizeFrom(0))
-	o.shared = cli.AddFlags(set)
-	set.Heading(cli.ReportsHeading)
+	getopt.Var(set, &o.rate, "rate-limit", "write at most `SIZE` a second; 0 is no limit", getopt.SizeFrom(0))
+	o.shared = readjob.AddFlags(set)
+	set.Heading(readjob.ReportsHeading)
 	o.inquiry.DefineHelpAll(&p)
 	o.inquiry.DefineGenerate(&p)
 	set.MarkRare("e", "t", "u", "help", "help-all", "version", "generate")

@@ -5,8 +5,8 @@ package main
 import (
 	"os"
 
-	"github.com/headstart/headstart/internal/cli"
-	"github.com/headstart/headstart/internal/message"
+	"github.com/headstart/headstart/cmd/internal/readjob"
+	"github.com/headstart/headstart/internal/cli/diagnostic"
 )
 
 func main() { os.Exit(run(os.Args[1:])) }
@@ -15,15 +15,15 @@ func run(args []string) (status int) {
 	var opts options
 	operands, err := opts.define().Flags.Parse(args)
 	if opts.inquiry.Answer != nil {
-		return message.Answer(opts.inquiry.Answer())
+		return diagnostic.Answer(opts.inquiry.Answer())
 	}
 	if err != nil {
-		message.Usage(os.Stderr, err)
+		diagnostic.Usage(os.Stderr, err)
 		return 1
 	}
-	job, err := opts.shared.Start(cli.Config{Operands: operands, ToStdout: true, Rate: opts.rate})
+	job, err := opts.shared.Start(readjob.Config{Operands: operands, ToStdout: true, Rate: opts.rate})
 	if err != nil {
-		message.Print(os.Stderr, err.Error())
+		diagnostic.Print(os.Stderr, err.Error())
 		return 1
 	}
 	defer job.Close()

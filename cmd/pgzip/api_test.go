@@ -3,7 +3,7 @@ package main
 import (
 	"testing"
 
-	"github.com/headstart/headstart/internal/apirecord"
+	"github.com/headstart/headstart/internal/testkit/apirecord"
 )
 
 func TestInterfaceIsOnRecord(t *testing.T) {

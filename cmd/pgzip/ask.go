@@ -5,8 +5,8 @@ import (
 	"os"
 	"os/signal"
 
-	"github.com/headstart/headstart/internal/message"
-	"github.com/headstart/headstart/internal/progress"
+	"github.com/headstart/headstart/internal/cli/diagnostic"
+	"github.com/headstart/headstart/internal/cli/progress"
 )
 
 // canAsk reports whether someone is there to answer. A shell without job control
@@ -16,7 +16,7 @@ func canAsk() bool { return isTerminal(os.Stdin) && !signal.Ignored(os.Interrupt
 // confirm asks whether to overwrite a file. It takes one line and no more from
 // standard input.
 func (r *reporter) confirm(name string) bool {
-	fmt.Fprintf(r.stderr, "%s: %s already exists; do you wish to overwrite (y or n)? ", message.Program(), message.Escape(name))
+	fmt.Fprintf(r.stderr, "%s: %s already exists; do you wish to overwrite (y or n)? ", diagnostic.Program(), diagnostic.Escape(name))
 	var answer []byte
 	for next := make([]byte, 1); next[0] != '\n'; answer = append(answer, next[0]) {
 		if _, err := os.Stdin.Read(next); err != nil {

@@ -7,11 +7,11 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/headstart/headstart/internal/cli"
-	"github.com/headstart/headstart/internal/cmdline"
-	"github.com/headstart/headstart/internal/container"
-	"github.com/headstart/headstart/internal/gzfile"
-	"github.com/headstart/headstart/internal/manual"
+	"github.com/headstart/headstart/cmd/internal/readjob"
+	"github.com/headstart/headstart/cmd/pgzip/internal/gzfile"
+	"github.com/headstart/headstart/internal/cli/getopt"
+	"github.com/headstart/headstart/internal/cli/manual"
+	"github.com/headstart/headstart/internal/format"
 )
 
 const (
@@ -27,15 +27,15 @@ type config struct {
 	notices        []string // to print before the work
 	inquiry        manual.Inquiry
 
-	set        *cmdline.FlagSet
+	set        *getopt.FlagSet
 	page       manual.Page
-	shared     *cli.Flags
+	shared     *readjob.Flags
 	name, time *bool // nil until a flag decides
 	suffix     *string
 }
 
 func parse(program string, args []string) (*config, error) {
-	c := &config{set: cmdline.New(), page: page}
+	c := &config{set: getopt.New(), page: page}
 	c.Codec.Level = defaultLevel
 	switch program = strings.ToLower(program); {
 	case program == "zcat", program == "gzcat":
@@ -62,7 +62,7 @@ func parse(program string, args []string) (*config, error) {
 func (c *config) resolve() error {
 	compressing := c.Action == gzfile.Compress
 	c.UseName, c.UseTime = *cmp.Or(c.name, &compressing), *cmp.Or(c.time, &compressing)
-	c.Suffix = cmp.Or(map[container.Format]string{container.Zlib: ".zz", container.Zip: ".zip"}[c.Format], ".gz")
+	c.Suffix = cmp.Or(map[format.Format]string{format.Zlib: ".zz", format.Zip: ".zip"}[c.Format], ".gz")
 	if c.suffix != nil {
 		c.Suffix = *c.suffix
 	}

@@ -5,7 +5,7 @@ import (
 	"os"
 	"strings"
 
-	"github.com/headstart/headstart/internal/cmdline"
+	"github.com/headstart/headstart/internal/cli/getopt"
 )
 
 // parseEnvironment reads GZIP and then PIGZ, which the arguments overrule.
@@ -39,6 +39,6 @@ func (c *config) parseVariable(name string) (given bool, err error) {
 
 // allowedInGZIP admits what gzip does there, and pigz's flags of the same kind:
 // none changes which files are made or removed.
-func allowedInGZIP(flag *cmdline.Flag) bool {
+func allowedInGZIP(flag *getopt.Flag) bool {
 	return flag.Name == "11" || flag.Letter != "" && strings.Contains("0123456789nNqvR"+"mMpbiHUFIJO", flag.Letter)
 }

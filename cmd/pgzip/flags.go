@@ -5,11 +5,11 @@ import (
 	"fmt"
 	"strconv"
 
-	"github.com/headstart/headstart/internal/cli"
-	"github.com/headstart/headstart/internal/cmdline"
-	"github.com/headstart/headstart/internal/container"
-	"github.com/headstart/headstart/internal/deflate"
-	"github.com/headstart/headstart/internal/gzfile"
+	"github.com/headstart/headstart/cmd/internal/readjob"
+	"github.com/headstart/headstart/cmd/pgzip/internal/gzfile"
+	"github.com/headstart/headstart/internal/cli/getopt"
+	"github.com/headstart/headstart/internal/codec/deflate"
+	"github.com/headstart/headstart/internal/format"
 )
 
 const (
@@ -45,7 +45,7 @@ func (c *config) defineGzipFlags() {
 	set.Switch("test", "t", "check compressed files", c.action(gzfile.Test))
 	set.Switch("list", "l", "list their sizes and names", c.action(gzfile.List))
 
-	set.Heading(cli.FilesHeading)
+	set.Heading(readjob.FilesHeading)
 	set.Switch("stdout", "c", "write to standard output and keep the inputs", func() { c.ToStdout = true })
 	set.Alias("to-stdout", "stdout")
 	set.Bool(&c.Keep, "keep", "k", "keep the inputs")
@@ -69,7 +69,7 @@ func (c *config) defineGzipFlags() {
 	set.Switch("best", "9", "compress tightly", c.level(9))
 	set.Bool(&c.Codec.Rsyncable, "rsyncable", "R", "keep a small change of the input small in the output")
 
-	set.Heading(cli.ReportsHeading)
+	set.Heading(readjob.ReportsHeading)
 	set.Switch("verbose", "v", "print a line for each file", func() { c.quiet, c.verbose = false, true })
 	set.Switch("quiet", "q", "print no warnings", func() { c.quiet, c.verbose = true, false })
 	set.Alias("silent", "quiet")
@@ -79,7 +79,7 @@ func (c *config) defineGzipFlags() {
 
 func (c *config) definePigzFlags() {
 	set := c.set
-	set.Heading(cli.FilesHeading)
+	set.Heading(readjob.FilesHeading)
 	set.Switch("time", "M", "store or restore the time", func() { c.time = new(true) })
 	set.Switch("no-time", "m", "do not store or restore the time", func() { c.time = new(false) })
 
@@ -93,8 +93,8 @@ func (c *config) definePigzFlags() {
 	set.Bool(&c.Codec.Independent, "independent", "i", "make each piece decodable on its own")
 	set.Switch("huffman", "H", "use Huffman codes alone", func() { c.Codec.Strategy = deflate.HuffmanOnly })
 	set.Switch("rle", "U", "match only runs of one byte", func() { c.Codec.Strategy = deflate.RunLength })
-	set.Switch("zlib", "z", "write zlib (.zz)", func() { c.Format = container.Zlib })
-	set.Switch("zip", "K", "write a zip with one entry (.zip)", func() { c.Format = container.Zip })
+	set.Switch("zlib", "z", "write zlib (.zz)", func() { c.Format = format.Zlib })
+	set.Switch("zip", "K", "write a zip with one entry (.zip)", func() { c.Format = format.Zip })
 	set.String(&c.Alias, "alias", "A", "call a zip entry from standard input `NAME`")
 	set.String(&c.Comment, "comment", "C", "store `TEXT` as the comment")
 
@@ -108,18 +108,18 @@ func (c *config) definePigzFlags() {
 
 func (c *config) defineOwnFlags() {
 	set := c.set
-	set.Heading(cli.FilesHeading)
+	set.Heading(readjob.FilesHeading)
 	set.Switch("no-sync", "", "remove inputs without waiting for the disk", func() { c.Replace.NoSync, c.Replace.SyncKept = true, false })
 
 	set.Heading(compressionHeading)
-	set.Switch("bgzf", "", "write BGZF, the blocked gzip of bgzip", func() { c.Format = container.BGZF })
+	set.Switch("bgzf", "", "write BGZF, the blocked gzip of bgzip", func() { c.Format = format.BGZF })
 	engines := map[string]deflate.Engine{"auto": deflate.Auto, "portable": deflate.Portable}
-	cmdline.Each(set, "engine", "compress with `NAME`: auto (default) or portable", cmdline.OneOf("auto", "portable"), func(name string) {
+	getopt.Each(set, "engine", "compress with `NAME`: auto (default) or portable", getopt.OneOf("auto", "portable"), func(name string) {
 		c.Codec.Engine = engines[name]
 	})
 
-	c.shared = cli.AddFlags(set)
-	set.Heading(cli.ReportsHeading)
+	c.shared = readjob.AddFlags(set)
+	set.Heading(readjob.ReportsHeading)
 	c.inquiry.DefineHelpAll(&c.page)
 	c.inquiry.DefineGenerate(&c.page)
 }

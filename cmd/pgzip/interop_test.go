@@ -13,8 +13,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/headstart/headstart/internal/corpus"
-	"github.com/headstart/headstart/internal/testenv"
+	"github.com/headstart/headstart/internal/testkit/corpus"
+	"github.com/headstart/headstart/internal/testkit/testenv"
 )
 
 // mixed returns n bytes of each kind of data.

@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/headstart/headstart/internal/container"
-	"github.com/headstart/headstart/internal/gzfile"
-	"github.com/headstart/headstart/internal/message"
+	"github.com/headstart/headstart/cmd/pgzip/internal/gzfile"
+	"github.com/headstart/headstart/internal/cli/diagnostic"
+	"github.com/headstart/headstart/internal/format"
 )
 
 // The layout of -l is gzip's, which scripts cut up by column. A failed write
@@ -27,7 +27,7 @@ func (r *reporter) list(result *gzfile.Result) {
 		heading += sizeHeading
 	}
 	r.listed = true
-	fmt.Fprint(r.stdout, heading+detail+sizes(result.Totals, message.Escape(result.Output)))
+	fmt.Fprint(r.stdout, heading+detail+sizes(result.Totals, diagnostic.Escape(result.Output)))
 
 	r.sum.Packed += result.Totals.Packed
 	r.sum.Plain += result.Totals.Plain
@@ -48,7 +48,7 @@ func (r *reporter) listTotals() {
 func details(result *gzfile.Result) string {
 	method, sum := "defla", result.Totals.Sum
 	switch {
-	case result.Header.Format == container.LZW:
+	case result.Header.Format == format.LZW:
 		method, sum = "compr", ^uint32(0)
 	case result.Header.Stored:
 		method = "store"
@@ -60,6 +60,6 @@ func details(result *gzfile.Result) string {
 	return fmt.Sprintf("%s %08x %s ", method, sum, when.Local().Format("Jan _2 15:04"))
 }
 
-func sizes(t container.Totals, name string) string {
+func sizes(t format.Totals, name string) string {
 	return fmt.Sprintf("%19d %19d %s %s\n", t.Packed, t.Plain, ratio(t), name)
 }

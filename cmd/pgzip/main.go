@@ -13,10 +13,10 @@ import (
 
 	"golang.org/x/term"
 
-	"github.com/headstart/headstart/internal/cli"
-	"github.com/headstart/headstart/internal/gzfile"
-	"github.com/headstart/headstart/internal/message"
-	"github.com/headstart/headstart/internal/output"
+	"github.com/headstart/headstart/cmd/internal/filewriter"
+	"github.com/headstart/headstart/cmd/internal/readjob"
+	"github.com/headstart/headstart/cmd/pgzip/internal/gzfile"
+	"github.com/headstart/headstart/internal/cli/diagnostic"
 )
 
 // The exit statuses are gzip's. An error outranks a warning.
@@ -29,34 +29,34 @@ const (
 func main() { os.Exit(run(os.Args[1:])) }
 
 func run(args []string) int {
-	c, err := parse(message.Program(), args)
+	c, err := parse(diagnostic.Program(), args)
 	if err != nil {
-		message.Usage(os.Stderr, err)
+		diagnostic.Usage(os.Stderr, err)
 		return statusError
 	}
 	if c.inquiry.Answer != nil {
 		if _, err := fmt.Print(c.inquiry.Answer()); err != nil {
-			message.Print(os.Stderr, gzfile.StdoutName+": "+message.Cause(err))
+			diagnostic.Print(os.Stderr, gzfile.StdoutName+": "+diagnostic.Cause(err))
 			return statusError
 		}
 		return statusOK
 	}
 	for _, notice := range c.notices {
 		if !c.quiet {
-			message.Print(os.Stderr, notice)
+			diagnostic.Print(os.Stderr, notice)
 		}
 	}
 	usesStdout := c.ToStdout || c.Action == gzfile.List || len(c.operands) == 0 && !c.set.Given("files-from") && c.Action != gzfile.Test
-	job, err := c.shared.Start(cli.Config{Operands: c.operands, ToStdout: usesStdout, Quiet: c.quiet})
+	job, err := c.shared.Start(readjob.Config{Operands: c.operands, ToStdout: usesStdout, Quiet: c.quiet})
 	if err != nil {
-		message.Print(os.Stderr, err.Error())
+		diagnostic.Print(os.Stderr, err.Error())
 		return statusError
 	}
 	defer job.Close()
 	return process(c, job)
 }
 
-func process(c *config, job *cli.Job) int {
+func process(c *config, job *readjob.Job) int {
 	stdout := job.Output(os.Stdout)
 	r := &reporter{config: c, stderr: job.Stderr(), stdout: stdout}
 	c.Prefetch, c.Replace.Writer = job.Prefetch(), job.Output
@@ -98,14 +98,14 @@ func process(c *config, job *cli.Job) int {
 		r.listTotals()
 	}
 	if err := c.closeStdout(stdout); err != nil && !r.stdoutFailed {
-		r.fail(gzfile.StdoutName + ": " + message.Cause(err))
+		r.fail(gzfile.StdoutName + ": " + diagnostic.Cause(err))
 	}
 	return r.status
 }
 
 // closeStdout returns any error of standard output, including those that a
 // network file system holds back until the end.
-func (c *config) closeStdout(stdout *output.Writer) error {
+func (c *config) closeStdout(stdout *filewriter.Writer) error {
 	if err := stdout.Finish(); err != nil {
 		return err
 	}

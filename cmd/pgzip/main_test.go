@@ -9,8 +9,8 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"github.com/headstart/headstart/internal/testenv"
-	"github.com/headstart/headstart/internal/transcript"
+	"github.com/headstart/headstart/internal/testkit/testenv"
+	"github.com/headstart/headstart/internal/testkit/transcript"
 )
 
 func TestMain(m *testing.M) {

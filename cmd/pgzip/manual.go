@@ -1,8 +1,7 @@
 package main
 
 import (
-	"github.com/headstart/headstart/internal/cli"
-	"github.com/headstart/headstart/internal/manual"
+	"github.com/headstart/headstart/internal/cli/manual"
 )
 
 const licence = "Free software under the MIT licence, with no warranty.\n"
@@ -26,7 +25,7 @@ Nothing partial ever bears the output's name, even after a crash.`,
 		{Command: "tar -I pgzip -cf src.tgz src", Does: "compress for tar"},
 	},
 	Sections: []manual.Section{
-		cli.Sizes,
+		manual.Sizes,
 		{Title: "Environment", Text: `Options are read from GZIP, then from PIGZ, then from the command line.
 PIGZ may hold any option. GZIP is deprecated, and may hold only those that do not
 change which files are made or removed.`},

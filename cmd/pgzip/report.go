@@ -6,9 +6,9 @@ import (
 	"io"
 	"syscall"
 
-	"github.com/headstart/headstart/internal/container"
-	"github.com/headstart/headstart/internal/gzfile"
-	"github.com/headstart/headstart/internal/message"
+	"github.com/headstart/headstart/cmd/pgzip/internal/gzfile"
+	"github.com/headstart/headstart/internal/cli/diagnostic"
+	"github.com/headstart/headstart/internal/format"
 )
 
 // A reporter words results as gzip does, and keeps the exit status.
@@ -19,7 +19,7 @@ type reporter struct {
 	status       int
 	stdoutFailed bool // and that has been said
 	listed       bool // the heading of -l is out
-	sum          container.Totals
+	sum          format.Totals
 }
 
 func (r *reporter) report(result *gzfile.Result) {
@@ -74,30 +74,30 @@ func (r *reporter) isShown(p gzfile.Problem) bool {
 
 // word returns a problem's lines.
 func word(p gzfile.Problem) string {
-	program := message.Program()
+	program := diagnostic.Program()
 	if errors.Is(p.Err, gzfile.ErrDeclined) {
 		return "\tnot overwritten\n" // after the prompt
 	}
 	if refusal, ok := errors.AsType[terminalError](p.Err); ok {
 		return fmt.Sprintf("%s: %s\nFor help, type: %s -h\n", program, refusal, program)
 	}
-	text := ": " + message.Cause(p.Err)
+	text := ": " + diagnostic.Cause(p.Err)
 	if errors.Is(p.Err, gzfile.ErrExists) {
 		text = string(gzfile.ErrExists) // its tab is meant
 	} else if remark, ok := errors.AsType[gzfile.Remark](p.Err); ok {
-		text = message.Escape(string(remark))
+		text = diagnostic.Escape(string(remark))
 	}
-	return program + ": " + message.Escape(p.Name) + text + "\n"
+	return program + ": " + diagnostic.Escape(p.Name) + text + "\n"
 }
 
 func (r *reporter) fail(text string) {
 	r.status = statusError
-	message.Print(r.stderr, text)
+	diagnostic.Print(r.stderr, text)
 }
 
 // describe prints the line of -v.
 func (r *reporter) describe(result *gzfile.Result) {
-	name, outcome := message.Escape(result.Input)+":\t", ratio(result.Totals)
+	name, outcome := diagnostic.Escape(result.Input)+":\t", ratio(result.Totals)
 	switch {
 	case r.Action == gzfile.Test:
 		outcome = " OK"
@@ -105,9 +105,9 @@ func (r *reporter) describe(result *gzfile.Result) {
 		return
 	case result.Stdin:
 	case result.Removed, r.ToStdout && !r.Keep:
-		outcome += " -- replaced with " + message.Escape(result.Output)
+		outcome += " -- replaced with " + diagnostic.Escape(result.Output)
 	default:
-		outcome += " -- created " + message.Escape(result.Output)
+		outcome += " -- created " + diagnostic.Escape(result.Output)
 	}
 	if result.Stdin {
 		name = ""
@@ -116,7 +116,7 @@ func (r *reporter) describe(result *gzfile.Result) {
 }
 
 // ratio is the share that compression saves, not counting the framing.
-func ratio(t container.Totals) string {
+func ratio(t format.Totals) string {
 	var saved float64
 	if t.Plain > 0 {
 		saved = 100 * float64(t.Plain-(t.Packed-t.Framing)) / float64(t.Plain)

@@ -17,7 +17,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/headstart/headstart/hints"
-	"github.com/headstart/headstart/internal/testenv"
+	"github.com/headstart/headstart/internal/testkit/testenv"
 )
 
 // script runs bash in dir, and returns all that it prints.

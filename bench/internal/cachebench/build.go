@@ -11,10 +11,10 @@ import (
 	"github.com/headstart/headstart/bench/internal/disk"
 	"github.com/headstart/headstart/bench/internal/report"
 	"github.com/headstart/headstart/bench/internal/trial"
-	"github.com/headstart/headstart/internal/policy"
-	"github.com/headstart/headstart/internal/replay"
-	"github.com/headstart/headstart/internal/size"
-	"github.com/headstart/headstart/internal/trace"
+	"github.com/headstart/headstart/internal/caching/eviction"
+	"github.com/headstart/headstart/internal/caching/replay"
+	"github.com/headstart/headstart/internal/caching/trace"
+	"github.com/headstart/headstart/internal/cli/size"
 )
 
 // PublishedBackup is the size of the backup: 6,000 files of 1 MiB.
@@ -139,7 +139,7 @@ func (b build) byTime(x, y outcome) int { return cmp.Compare(b.time(x), b.time(y
 
 // scenes returns those that it finished, also with an error.
 func (b build) scenes(w *replay.Workload, capacities []int) ([]scene, error) {
-	kinds := []policy.Kind{policy.LRU, policy.Directory, policy.HitRatio, policy.HitRatioStep, policy.Auto}
+	kinds := []eviction.Kind{eviction.LRU, eviction.Directory, eviction.HitRatio, eviction.HitRatioStep, eviction.Auto}
 	var scenes []scene
 	for _, capacity := range capacities {
 		var settings []setting
@@ -155,7 +155,7 @@ func (b build) scenes(w *replay.Workload, capacities []int) ([]scene, error) {
 		}
 		caps := outcomes[len(kinds):]
 		best := slices.MinFunc(caps, b.byTime)
-		shown := slices.Insert(slices.Clone(outcomes[:len(kinds)]), slices.Index(kinds, policy.Directory)+1, best)
+		shown := slices.Insert(slices.Clone(outcomes[:len(kinds)]), slices.Index(kinds, eviction.Directory)+1, best)
 		scenes = append(scenes, scene{capacity, w.Backup > 0, shown, caps})
 	}
 	return scenes, nil
@@ -173,7 +173,7 @@ func (b build) tabulate(scenes []scene) report.Table {
 			table.Add(report.Bytes(int64(s.capacity)*buildBlock), report.Count(s.capacity), report.Bool(s.backup),
 				report.Text(o.kind.String()), smaxCell(o, buildBlock), report.Count(o.Accesses), report.Count(o.Misses),
 				report.Count(o.PriorityMisses), report.Number(b.time(o).Seconds(), "%.1f s"),
-				report.Change(b.versus(s, o.kind, policy.LRU)))
+				report.Change(b.versus(s, o.kind, eviction.LRU)))
 		}
 	}
 	return table
@@ -185,7 +185,7 @@ func (b build) capChart(name, title string, scenes []scene) report.Chart {
 		X: report.Axis{Label: "Smax, KiB", Scale: report.FromZero}, Y: report.Axis{Label: "Model time, % of lru's"},
 	}
 	for _, s := range scenes {
-		lru := b.time(ofKind(s.outcomes, policy.LRU))
+		lru := b.time(ofKind(s.outcomes, eviction.LRU))
 		for _, o := range s.caps {
 			plot(&chart, size.Format(int64(s.capacity)*buildBlock),
 				float64(o.finalSmax()*buildBlock>>10), 100+100*change(b.time(o), lru))
@@ -195,6 +195,6 @@ func (b build) capChart(name, title string, scenes []scene) report.Chart {
 }
 
 // versus returns by what share one policy takes longer than another.
-func (b build) versus(s scene, kind, base policy.Kind) float64 {
+func (b build) versus(s scene, kind, base eviction.Kind) float64 {
 	return change(b.time(ofKind(s.outcomes, kind)), b.time(ofKind(s.outcomes, base)))
 }

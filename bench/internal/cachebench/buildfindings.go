@@ -5,10 +5,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/headstart/headstart/internal/policy"
+	"github.com/headstart/headstart/internal/caching/eviction"
 )
 
-func (b build) versusEach(scenes []scene, kind, base policy.Kind) (shares []float64) {
+func (b build) versusEach(scenes []scene, kind, base eviction.Kind) (shares []float64) {
 	for _, s := range scenes {
 		shares = append(shares, b.versus(s, kind, base))
 	}
@@ -16,16 +16,16 @@ func (b build) versusEach(scenes []scene, kind, base policy.Kind) (shares []floa
 }
 
 func (b build) fixedFindings(alone, backup []scene) []finding {
-	directory := b.versusEach(alone, policy.Directory, policy.LRU)
-	fixed := b.versusEach(alone, policy.Fixed, policy.LRU)
-	overDirectory := b.versusEach(alone, policy.Fixed, policy.Directory)
-	besideBackup := b.versusEach(backup, policy.Fixed, policy.LRU)
+	directory := b.versusEach(alone, eviction.Directory, eviction.LRU)
+	fixed := b.versusEach(alone, eviction.Fixed, eviction.LRU)
+	overDirectory := b.versusEach(alone, eviction.Fixed, eviction.Directory)
+	besideBackup := b.versusEach(backup, eviction.Fixed, eviction.LRU)
 	var bestKiB []int
 	var capErrors, directoryMisses []float64
 	for i, s := range alone {
-		lruMisses := ofKind(s.outcomes, policy.LRU).Misses
-		directoryMisses = append(directoryMisses, change(ofKind(s.outcomes, policy.Directory).Misses, lruMisses))
-		best := ofKind(s.outcomes, policy.Fixed).finalSmax()
+		lruMisses := ofKind(s.outcomes, eviction.LRU).Misses
+		directoryMisses = append(directoryMisses, change(ofKind(s.outcomes, eviction.Directory).Misses, lruMisses))
+		best := ofKind(s.outcomes, eviction.Fixed).finalSmax()
 		bestKiB, capErrors = append(bestKiB, best*buildBlock>>10), append(capErrors, float64(best)/float64(publishedCaps[i])-1)
 	}
 	return []finding{
@@ -48,9 +48,9 @@ func (b build) fixedFindings(alone, backup []scene) []finding {
 }
 
 func (b build) adaptiveFindings(scenes []scene) []finding {
-	overLRU := b.versusEach(scenes, policy.HitRatio, policy.LRU)
-	overFixed := b.versusEach(scenes, policy.HitRatio, policy.Fixed)
-	step := b.versusEach(scenes, policy.HitRatioStep, policy.HitRatio)
+	overLRU := b.versusEach(scenes, eviction.HitRatio, eviction.LRU)
+	overFixed := b.versusEach(scenes, eviction.HitRatio, eviction.Fixed)
+	step := b.versusEach(scenes, eviction.HitRatioStep, eviction.HitRatio)
 	return []finding{
 		{"hit-ratio-beats-lru", "hit-ratio takes less time than lru (published: -0.7%, -1.4%)", all(overLRU, negative),
 			"its time against lru's is " + percents(overLRU) + " with 296 and 720 blocks"},

@@ -3,7 +3,7 @@ package cachebench
 import (
 	"fmt"
 
-	"github.com/headstart/headstart/internal/trace"
+	"github.com/headstart/headstart/internal/caching/trace"
 )
 
 // Of the build, only the two header folders are published. The rest is assumed, in

@@ -15,21 +15,21 @@ import (
 	"github.com/headstart/headstart/bench/internal/disk"
 	"github.com/headstart/headstart/bench/internal/report"
 	"github.com/headstart/headstart/bench/internal/trial"
-	"github.com/headstart/headstart/internal/policy"
-	"github.com/headstart/headstart/internal/replay"
+	"github.com/headstart/headstart/internal/caching/eviction"
+	"github.com/headstart/headstart/internal/caching/replay"
 )
 
 // A setting is a policy with its parameters.
 type setting struct {
-	kind     policy.Kind
+	kind     eviction.Kind
 	capacity int
 	smax     *int // in blocks; nil leaves the policy's own
-	tuning   *policy.Tuning
+	tuning   *eviction.Tuning
 }
 
 // newCache treats Smax as package cache does.
-func (s setting) newCache() (*policy.Cache, error) {
-	c, err := policy.New(policy.Config{Kind: s.kind, Capacity: s.capacity, Smax: s.capacity / 2, Tuning: s.tuning})
+func (s setting) newCache() (*eviction.Cache, error) {
+	c, err := eviction.New(eviction.Config{Kind: s.kind, Capacity: s.capacity, Smax: s.capacity / 2, Tuning: s.tuning})
 	if err == nil && s.smax != nil && !c.SetSmax(min(*s.smax, s.capacity)) {
 		err = fmt.Errorf("the policy %v has no Smax to set", s.kind)
 	}
@@ -37,11 +37,11 @@ func (s setting) newCache() (*policy.Cache, error) {
 }
 
 func capped(capacity, smax int) setting {
-	return setting{kind: policy.Fixed, capacity: capacity, smax: &smax}
+	return setting{kind: eviction.Fixed, capacity: capacity, smax: &smax}
 }
 
-func hasCap(kind policy.Kind) bool {
-	return kind == policy.Auto || kind == policy.Fixed || kind == policy.HitRatio || kind == policy.HitRatioStep
+func hasCap(kind eviction.Kind) bool {
+	return kind == eviction.Auto || kind == eviction.Fixed || kind == eviction.HitRatio || kind == eviction.HitRatioStep
 }
 
 // An outcome is what one setting made of a workload.
@@ -71,7 +71,7 @@ func (p player) play(w *replay.Workload, s setting, observe func(line int, misse
 	}
 	o, lines := outcome{setting: s}, len(w.Trace.Reads)
 	stride := max(lines/smaxSamples, 1)
-	o.Counts, err = w.Play(p.ctx, c, func(line int, misses int64, c *policy.Cache) {
+	o.Counts, err = w.Play(p.ctx, c, func(line int, misses int64, c *eviction.Cache) {
 		o.fetches += min(misses, 1)
 		if (lines-1-line)%stride == 0 {
 			o.smaxAt = append(o.smaxAt, report.Point{X: float64(line + 1), Y: float64(c.Stats().Smax)})

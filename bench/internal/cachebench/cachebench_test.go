@@ -11,10 +11,10 @@ import (
 	"github.com/headstart/headstart/bench/internal/report"
 	"github.com/headstart/headstart/bench/internal/report/reporttest"
 	"github.com/headstart/headstart/bench/internal/trial"
-	"github.com/headstart/headstart/internal/policy"
-	"github.com/headstart/headstart/internal/replay"
-	"github.com/headstart/headstart/internal/testenv"
-	"github.com/headstart/headstart/internal/trace"
+	"github.com/headstart/headstart/internal/caching/eviction"
+	"github.com/headstart/headstart/internal/caching/replay"
+	"github.com/headstart/headstart/internal/caching/trace"
+	"github.com/headstart/headstart/internal/testkit/testenv"
 )
 
 func init() { testenv.SeedProperties() }
@@ -82,7 +82,7 @@ func TestCompareAllPolicies(t *testing.T) {
 	var meter trial.Meter
 	r := must(Compare(t.Context(), loop(10, 5, 20), opts, &meter))
 	d := decode(t, "cache", r)
-	if len(d.Rows) != len(policy.Kinds()) {
+	if len(d.Rows) != len(eviction.Kinds()) {
 		t.Errorf("%d rows", len(d.Rows))
 	}
 	for _, want := range []row{
@@ -110,7 +110,7 @@ func TestCompareAllPolicies(t *testing.T) {
 }
 
 func TestCompareOnePolicy(t *testing.T) {
-	opts := CompareOptions{CacheSize: 25, BlockSize: 1, Policy: new(policy.LRU)}
+	opts := CompareOptions{CacheSize: 25, BlockSize: 1, Policy: new(eviction.LRU)}
 	for backup, misses := range []int64{25, 250} {
 		opts.Backup = backup
 		d := decode(t, "cache", must(Compare(t.Context(), loop(10, 5, 20), opts, new(trial.Meter))))
@@ -181,8 +181,8 @@ func TestOptimumProperty(t *testing.T) {
 		if want := plainOptimum(blocks, capacity); got != want {
 			t.Fatalf("%d misses, want %d", got, want)
 		}
-		for _, kind := range policy.Kinds() {
-			counts := must(w.Run(context.Background(), policy.Config{Kind: kind, Capacity: capacity}, nil))
+		for _, kind := range eviction.Kinds() {
+			counts := must(w.Run(context.Background(), eviction.Config{Kind: kind, Capacity: capacity}, nil))
 			if counts.Misses < got {
 				t.Fatalf("%v has %d misses, and the optimum %d", kind, counts.Misses, got)
 			}

@@ -9,10 +9,10 @@ import (
 
 	"github.com/headstart/headstart/bench/internal/report"
 	"github.com/headstart/headstart/bench/internal/trial"
-	"github.com/headstart/headstart/internal/policy"
-	"github.com/headstart/headstart/internal/replay"
-	"github.com/headstart/headstart/internal/size"
-	"github.com/headstart/headstart/internal/trace"
+	"github.com/headstart/headstart/internal/caching/eviction"
+	"github.com/headstart/headstart/internal/caching/replay"
+	"github.com/headstart/headstart/internal/caching/trace"
+	"github.com/headstart/headstart/internal/cli/size"
 )
 
 // CompareOptions describe the cache that a trace is replayed through.
@@ -22,10 +22,10 @@ type CompareOptions struct {
 	BlockSize    int64  // 0 means replay.DefaultBlockSize
 	Backup       int    // as in replay.Workload
 	PriorityDirs []string
-	Policy       *policy.Kind // nil compares them all
+	Policy       *eviction.Kind // nil compares them all
 	// Smax is in bytes. When all policies are compared, only fixed takes it.
 	Smax   *int64
-	Tuning *policy.Tuning
+	Tuning *eviction.Tuning
 	Charts bool // they take many more replays
 }
 
@@ -113,14 +113,14 @@ func (c *comparison) notes() []string {
 
 // settings keeps Smax the same share of any capacity.
 func (c *comparison) settings(capacity int) []setting {
-	kinds := policy.Kinds()
+	kinds := eviction.Kinds()
 	if c.Policy != nil {
-		kinds = []policy.Kind{*c.Policy}
+		kinds = []eviction.Kind{*c.Policy}
 	}
 	var settings []setting
 	for _, kind := range kinds {
 		s := setting{kind: kind, capacity: capacity, tuning: c.Tuning}
-		if c.Smax != nil && (c.Policy != nil || kind == policy.Fixed) {
+		if c.Smax != nil && (c.Policy != nil || kind == eviction.Fixed) {
 			s.smax = new(int(min(*c.Smax/c.w.BlockSize, int64(c.capacity)) * int64(capacity) / int64(c.capacity)))
 		}
 		settings = append(settings, s)
@@ -128,7 +128,7 @@ func (c *comparison) settings(capacity int) []setting {
 	return settings
 }
 
-func ofKind(outcomes []outcome, kind policy.Kind) outcome {
+func ofKind(outcomes []outcome, kind eviction.Kind) outcome {
 	if i := slices.IndexFunc(outcomes, func(o outcome) bool { return o.kind == kind }); i >= 0 {
 		return outcomes[i]
 	}
@@ -152,7 +152,7 @@ func (c *comparison) tabulate(outcomes []outcome) {
 		{Key: "misses_vs_lru", Heading: "misses vs lru"}, {Key: "priority_accesses"},
 		{Key: "priority_misses", Heading: "priority misses"}, {Key: "smax", Heading: "final Smax"},
 	}}
-	lru := ofKind(outcomes, policy.LRU)
+	lru := ofKind(outcomes, eviction.LRU)
 	for _, o := range outcomes {
 		table.Add(report.Text(o.kind.String()), report.Bytes(c.bytes(o.capacity)), report.Bytes(c.w.BlockSize), report.Count(c.Backup),
 			report.Count(o.Accesses), report.Count(o.Misses), report.Percent(float64(o.Accesses-o.Misses)/float64(o.Accesses)),
@@ -188,7 +188,7 @@ func (c *comparison) addYardsticks(table *report.Table) error {
 }
 
 func verdict(outcomes []outcome) string {
-	best, lru := slices.MinFunc(outcomes, byMisses), ofKind(outcomes, policy.LRU)
+	best, lru := slices.MinFunc(outcomes, byMisses), ofKind(outcomes, eviction.LRU)
 	if best.Misses == lru.Misses {
 		return "No policy has fewer misses than lru."
 	}
@@ -200,12 +200,12 @@ func (c *comparison) addCharts(outcomes []outcome) error {
 	var settings []setting
 	last := 0
 	for _, factor := range []float64{0.25, 0.35, 0.5, 0.71, 1, 1.41, 2, 2.83, 4} {
-		if capacity := int(min(factor*float64(c.capacity), policy.MaxCapacity)); capacity > last {
+		if capacity := int(min(factor*float64(c.capacity), eviction.MaxCapacity)); capacity > last {
 			settings, last = append(settings, c.settings(capacity)...), capacity
 		}
 	}
 	if c.Policy == nil { // a trace has blocks of one class, which class evicts as another policy does
-		settings = slices.DeleteFunc(settings, func(s setting) bool { return s.kind == policy.Class })
+		settings = slices.DeleteFunc(settings, func(s setting) bool { return s.kind == eviction.Class })
 	}
 	swept, err := c.playAll("cache sizes", c.w, settings)
 	if err != nil {

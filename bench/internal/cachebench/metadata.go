@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"github.com/headstart/headstart/bench/internal/report"
-	"github.com/headstart/headstart/internal/policy"
-	"github.com/headstart/headstart/internal/replay"
-	"github.com/headstart/headstart/internal/size"
+	"github.com/headstart/headstart/internal/caching/eviction"
+	"github.com/headstart/headstart/internal/caching/replay"
+	"github.com/headstart/headstart/internal/cli/size"
 )
 
 // One published sweep varies the buffers beside 60 control blocks, and the other
@@ -100,8 +100,8 @@ func compareLayouts(ctx context.Context, seed uint64, windows int) (*report.Repo
 		t := results[i]
 		m[l] = t
 		table.Add(report.Bytes(int64(l.controlSize)), report.Count(l.controlBlocks), report.Count(l.buffers),
-			report.Bytes(l.memory()), report.Text(l.order.name), report.Percent(t[policy.Header].hitRatio()),
-			report.Percent(t[policy.Index].hitRatio()), report.Percent(t[policy.Data].hitRatio()), report.Percent(t.total().hitRatio()),
+			report.Bytes(l.memory()), report.Text(l.order.name), report.Percent(t[eviction.Header].hitRatio()),
+			report.Percent(t[eviction.Index].hitRatio()), report.Percent(t[eviction.Data].hitRatio()), report.Percent(t.total().hitRatio()),
 			report.Count(t.total().needs), report.Count(t.total().misses))
 	}
 	r := &report.Report{
@@ -138,7 +138,7 @@ func (m metadata) charts() (charts []report.Chart) {
 				t := m[sweepLayout(o, n, controlSize)]
 				plot(&chart, o.name, float64(n*bufferSize), 100*t.total().hitRatio())
 				if controlSize == smallControl {
-					plot(&data, o.name, float64(n*bufferSize), 100*t[policy.Data].hitRatio())
+					plot(&data, o.name, float64(n*bufferSize), 100*t[eviction.Data].hitRatio())
 				}
 			}
 		}
@@ -167,7 +167,7 @@ func (m metadata) classFindings() []finding {
 	gap := func(t tallies) float64 {
 		return max(t[0].hitRatio(), t[1].hitRatio(), t[2].hitRatio()) - min(t[0].hitRatio(), t[1].hitRatio(), t[2].hitRatio())
 	}
-	onData := func(t tallies) float64 { return t[policy.Data].hitRatio() }
+	onData := func(t tallies) float64 { return t[eviction.Data].hitRatio() }
 	byOrder := func(measure func(tallies) float64) (fifo, lru, index, header float64, words string) {
 		fifo, lru = m.average(fifoOrder, measure), m.average(lruOrder, measure)
 		index, header = m.average(indexFirst, measure), m.average(headerFirst, measure)

@@ -3,7 +3,7 @@ package cachebench
 import (
 	"fmt"
 
-	"github.com/headstart/headstart/internal/policy"
+	"github.com/headstart/headstart/internal/caching/eviction"
 )
 
 // The published sizes of a control block: the header alone, or with the index.
@@ -45,15 +45,15 @@ func (l layout) memory() int64 { return int64(l.buffers*bufferSize + l.controlBl
 // An order is a policy for the buffers.
 type order struct {
 	name        string
-	kind        policy.Kind
+	kind        eviction.Kind
 	headerFirst bool
 }
 
 var (
-	fifoOrder   = order{"fifo", policy.FIFO, false}
-	lruOrder    = order{"lru", policy.LRU, false}
-	indexFirst  = order{"class index-first", policy.Class, false}
-	headerFirst = order{"class header-first", policy.Class, true}
+	fifoOrder   = order{"fifo", eviction.FIFO, false}
+	lruOrder    = order{"lru", eviction.LRU, false}
+	indexFirst  = order{"class index-first", eviction.Class, false}
+	headerFirst = order{"class header-first", eviction.Class, true}
 	orders      = []order{fifoOrder, lruOrder, indexFirst, headerFirst}
 )
 
@@ -63,7 +63,7 @@ type tally struct{ needs, misses int64 }
 
 func (t tally) hitRatio() float64 { return float64(t.needs-t.misses) / float64(t.needs) }
 
-// tallies are by policy.BlockClass.
+// tallies are by eviction.BlockClass.
 type tallies [3]tally
 
 func (t tallies) total() (sum tally) {
@@ -76,7 +76,7 @@ func (t tallies) total() (sum tally) {
 
 // A fileSystem has a table of control blocks, reused in LRU order, above its buffers.
 type fileSystem struct {
-	table, buffers *policy.Cache
+	table, buffers *eviction.Cache
 	holdsIndex     bool
 	tallies        tallies
 }
@@ -87,37 +87,37 @@ const (
 	indexBlock  = -1
 )
 
-func (fs *fileSystem) need(file uint64, block int64, class policy.BlockClass, inTable bool) {
+func (fs *fileSystem) need(file uint64, block int64, class eviction.BlockClass, inTable bool) {
 	fs.tallies[class].needs++
-	if !inTable && !fs.buffers.Access(policy.Block{Key: policy.Key{File: file, Index: block}, Class: class}) {
+	if !inTable && !fs.buffers.Access(eviction.Block{Key: eviction.Key{File: file, Index: block}, Class: class}) {
 		fs.tallies[class].misses++
 	}
 }
 
 // use opens a file, and reads or writes one record for each block named.
 func (fs *fileSystem) use(file uint64, blocks ...int64) {
-	wasOpen := fs.table.Access(policy.Block{Key: policy.Key{File: file}})
-	fs.need(file, headerBlock, policy.Header, wasOpen)
+	wasOpen := fs.table.Access(eviction.Block{Key: eviction.Key{File: file}})
+	fs.need(file, headerBlock, eviction.Header, wasOpen)
 	for i, block := range blocks {
-		fs.need(file, indexBlock, policy.Index, fs.holdsIndex && (wasOpen || i > 0))
-		fs.need(file, block, policy.Data, false)
+		fs.need(file, indexBlock, eviction.Index, fs.holdsIndex && (wasOpen || i > 0))
+		fs.need(file, block, eviction.Data, false)
 	}
 }
 
 func (fs *fileSystem) remove(file uint64) {
-	fs.table.Remove(policy.Key{File: file})
+	fs.table.Remove(eviction.Key{File: file})
 	for block := int64(headerBlock); block < recordBlocks; block++ {
-		fs.buffers.Remove(policy.Key{File: file, Index: block})
+		fs.buffers.Remove(eviction.Key{File: file, Index: block})
 	}
 }
 
 // openWindows runs the workload, which depends on the seed alone.
 func openWindows(seed uint64, windows int, l layout) (tallies, error) {
-	table, err := policy.New(policy.Config{Kind: policy.LRU, Capacity: l.controlBlocks})
+	table, err := eviction.New(eviction.Config{Kind: eviction.LRU, Capacity: l.controlBlocks})
 	if err != nil {
 		return tallies{}, err
 	}
-	buffers, err := policy.New(policy.Config{Kind: l.order.kind, Capacity: l.buffers, HeaderFirst: l.order.headerFirst})
+	buffers, err := eviction.New(eviction.Config{Kind: l.order.kind, Capacity: l.buffers, HeaderFirst: l.order.headerFirst})
 	if err != nil {
 		return tallies{}, err
 	}

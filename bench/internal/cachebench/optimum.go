@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/headstart/headstart/internal/replay"
+	"github.com/headstart/headstart/internal/caching/replay"
 )
 
 // maxOptimum bounds the accesses for which the optimum is found, at about five

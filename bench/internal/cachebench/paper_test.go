@@ -12,8 +12,8 @@ import (
 
 	"github.com/headstart/headstart/bench/internal/disk"
 	"github.com/headstart/headstart/bench/internal/trial"
-	"github.com/headstart/headstart/internal/policy"
-	"github.com/headstart/headstart/internal/trace"
+	"github.com/headstart/headstart/internal/caching/eviction"
+	"github.com/headstart/headstart/internal/caching/trace"
 )
 
 // slowDisk takes 10 ms to seek and 1 ms for a block.
@@ -130,7 +130,7 @@ func TestBuildFindingsFollowTheResults(t *testing.T) {
 	for _, row := range d.Parameters {
 		swept[row.Parameter] = true
 	}
-	if len(swept) != reflect.TypeFor[policy.Tuning]().NumField() {
+	if len(swept) != reflect.TypeFor[eviction.Tuning]().NumField() {
 		t.Errorf("swept only %v", swept)
 	}
 
@@ -149,15 +149,15 @@ func TestControlBlocksSpareTheBuffers(t *testing.T) {
 	const ample = 1 << 16
 	for _, c := range []struct {
 		layout
-		spared []policy.BlockClass
+		spared []eviction.BlockClass
 	}{
-		{layout{lruOrder, 1, ample, smallControl}, []policy.BlockClass{policy.Header}},
-		{layout{lruOrder, 1, ample, largeControl}, []policy.BlockClass{policy.Header, policy.Index}},
-		{layout{lruOrder, ample, 1, smallControl}, []policy.BlockClass{policy.Data, policy.Header, policy.Index}},
+		{layout{lruOrder, 1, ample, smallControl}, []eviction.BlockClass{eviction.Header}},
+		{layout{lruOrder, 1, ample, largeControl}, []eviction.BlockClass{eviction.Header, eviction.Index}},
+		{layout{lruOrder, ample, 1, smallControl}, []eviction.BlockClass{eviction.Data, eviction.Header, eviction.Index}},
 	} {
 		got := must(openWindows(1, windowsOpened, c.layout))
 		for class, tally := range got {
-			if spared := slices.Contains(c.spared, policy.BlockClass(class)); spared != (tally.hitRatio() > 0.85) {
+			if spared := slices.Contains(c.spared, eviction.BlockClass(class)); spared != (tally.hitRatio() > 0.85) {
 				t.Errorf("%+v, class %d: %+v", c.layout, class, tally)
 			}
 		}

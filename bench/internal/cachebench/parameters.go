@@ -4,31 +4,31 @@ import (
 	"fmt"
 
 	"github.com/headstart/headstart/bench/internal/report"
-	"github.com/headstart/headstart/internal/policy"
-	"github.com/headstart/headstart/internal/replay"
+	"github.com/headstart/headstart/internal/caching/eviction"
+	"github.com/headstart/headstart/internal/caching/replay"
 )
 
 // A parameter is one of the seven of the hit-ratio policies, with the values that
 // are tried. The period is given as a share of the capacity.
 type parameter struct {
 	name   string
-	kind   policy.Kind
+	kind   eviction.Kind
 	values []float64
-	field  func(*policy.Tuning) *float64 // nil for the period
+	field  func(*eviction.Tuning) *float64 // nil for the period
 }
 
 var parameters = []parameter{
-	{"period", policy.HitRatio, []float64{0.25, 0.5, 1, 2, 4}, nil},
-	{"alpha", policy.HitRatio, []float64{0.5, 0.7, 0.85, 0.95, 1}, func(t *policy.Tuning) *float64 { return &t.Alpha }},
-	{"beta", policy.HitRatio, []float64{0.5, 0.7, 0.85, 0.95, 1}, func(t *policy.Tuning) *float64 { return &t.Beta }},
-	{"min-protected", policy.HitRatio, []float64{0, 0.1, 0.3, 0.5, 0.7}, func(t *policy.Tuning) *float64 { return &t.MinProtected }},
-	{"min-normal", policy.HitRatio, []float64{0, 0.1, 0.3, 0.5, 0.7}, func(t *policy.Tuning) *float64 { return &t.MinNormal }},
-	{"raise", policy.HitRatioStep, []float64{0.05, 0.1, 0.3, 0.5, 0.9}, func(t *policy.Tuning) *float64 { return &t.Raise }},
-	{"lower", policy.HitRatioStep, []float64{0.05, 0.1, 0.3, 0.5, 0.9}, func(t *policy.Tuning) *float64 { return &t.Lower }},
+	{"period", eviction.HitRatio, []float64{0.25, 0.5, 1, 2, 4}, nil},
+	{"alpha", eviction.HitRatio, []float64{0.5, 0.7, 0.85, 0.95, 1}, func(t *eviction.Tuning) *float64 { return &t.Alpha }},
+	{"beta", eviction.HitRatio, []float64{0.5, 0.7, 0.85, 0.95, 1}, func(t *eviction.Tuning) *float64 { return &t.Beta }},
+	{"min-protected", eviction.HitRatio, []float64{0, 0.1, 0.3, 0.5, 0.7}, func(t *eviction.Tuning) *float64 { return &t.MinProtected }},
+	{"min-normal", eviction.HitRatio, []float64{0, 0.1, 0.3, 0.5, 0.7}, func(t *eviction.Tuning) *float64 { return &t.MinNormal }},
+	{"raise", eviction.HitRatioStep, []float64{0.05, 0.1, 0.3, 0.5, 0.9}, func(t *eviction.Tuning) *float64 { return &t.Raise }},
+	{"lower", eviction.HitRatioStep, []float64{0.05, 0.1, 0.3, 0.5, 0.9}, func(t *eviction.Tuning) *float64 { return &t.Lower }},
 }
 
 func (p parameter) setting(value float64, capacity int) setting {
-	tuning := policy.DefaultTuning()
+	tuning := eviction.DefaultTuning()
 	if p.field == nil {
 		tuning.Period = int(value * float64(capacity))
 	} else {

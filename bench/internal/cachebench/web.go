@@ -11,9 +11,9 @@ import (
 	"github.com/headstart/headstart/bench/internal/disk"
 	"github.com/headstart/headstart/bench/internal/report"
 	"github.com/headstart/headstart/bench/internal/trial"
-	"github.com/headstart/headstart/internal/policy"
-	"github.com/headstart/headstart/internal/replay"
-	"github.com/headstart/headstart/internal/size"
+	"github.com/headstart/headstart/internal/caching/eviction"
+	"github.com/headstart/headstart/internal/caching/replay"
+	"github.com/headstart/headstart/internal/cli/size"
 )
 
 // DefaultWebCache is assumed: a twentieth of the site, and room for the priority
@@ -84,7 +84,7 @@ func (s *site) serve(m disk.Model, misses []int64) (result served) {
 	return result
 }
 
-var webPolicies = []policy.Kind{policy.LRU, policy.Directory, policy.Auto}
+var webPolicies = []eviction.Kind{eviction.LRU, eviction.Directory, eviction.Auto}
 
 // Web repeats the experiment with a web site whose home pages have priority.
 func Web(ctx context.Context, opts WebOptions, meter *trial.Meter) (*report.Report, error) {
@@ -106,7 +106,7 @@ func (s *site) experiment(p player, opts WebOptions) (*report.Report, error) {
 	var settings []setting
 	for _, blocks := range []int{max(capacity/4, 1), max(capacity/2, 1), capacity, 2 * capacity, 4 * capacity} {
 		for _, kind := range webPolicies {
-			settings = append(settings, setting{kind: kind, capacity: min(blocks, policy.MaxCapacity)})
+			settings = append(settings, setting{kind: kind, capacity: min(blocks, eviction.MaxCapacity)})
 		}
 	}
 	p.meter.Plan(int64(len(settings)) * work(w))
@@ -147,7 +147,7 @@ var responseColumns = []report.Column{
 	{Key: "worst_seconds", Heading: "worst"}, {Key: "deviation_seconds", Heading: "deviation"},
 }
 
-func (r responses) cells(kind policy.Kind, lru responses) []report.Cell {
+func (r responses) cells(kind eviction.Kind, lru responses) []report.Cell {
 	return []report.Cell{
 		report.Text(kind.String()), milliseconds(r.mean()), report.Change(change(r.mean(), lru.mean())),
 		milliseconds(r.worst), milliseconds(r.deviation()),

@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 	"time"
 
-	"github.com/headstart/headstart/internal/trace"
+	"github.com/headstart/headstart/internal/caching/trace"
 )
 
 // The published site. Each group of files includes the next. The requests are

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/headstart/headstart/internal/size"
+	"github.com/headstart/headstart/internal/cli/size"
 )
 
 // A Model describes a device.

@@ -7,8 +7,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/headstart/headstart/internal/corpus"
-	"github.com/headstart/headstart/internal/testenv"
+	"github.com/headstart/headstart/internal/testkit/corpus"
+	"github.com/headstart/headstart/internal/testkit/testenv"
 )
 
 func TestMountIsSlowAndReadOnly(t *testing.T) {

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/headstart/headstart/internal/testenv"
+	"github.com/headstart/headstart/internal/testkit/testenv"
 )
 
 func TestPeakMemoryIsTheProgramsOwn(t *testing.T) {

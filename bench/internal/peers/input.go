@@ -14,7 +14,7 @@ import (
 
 	"github.com/headstart/headstart/bench/internal/launch"
 	"github.com/headstart/headstart/bench/internal/trial"
-	"github.com/headstart/headstart/internal/corpus"
+	"github.com/headstart/headstart/internal/testkit/corpus"
 )
 
 // SmallFiles is the kind of data that is a folder of source files.

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/headstart/headstart/internal/procs"
+	"github.com/headstart/headstart/internal/sys"
 )
 
 // findTools keeps those of the wanted tools that are installed and fit an operation.
@@ -51,7 +51,7 @@ func (t *contest) plan(inputs []*input) error {
 	conditions := slices.DeleteFunc(slices.Clone(t.Conditions), func(c string) bool { return !t.canMount(c) })
 	var cores []int
 	for _, n := range t.Cores {
-		n = cmp.Or(n, procs.Cores())
+		n = cmp.Or(n, sys.Cores())
 		if !slices.Contains(cores, n) {
 			cores = append(cores, n)
 		}

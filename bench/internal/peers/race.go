@@ -11,7 +11,7 @@ import (
 
 	"github.com/headstart/headstart/bench/internal/launch"
 	"github.com/headstart/headstart/bench/internal/trial"
-	"github.com/headstart/headstart/internal/procs"
+	"github.com/headstart/headstart/internal/sys"
 )
 
 // A job is what the tools of a meet read, and what they must make of it.
@@ -28,7 +28,7 @@ func (h heat) prepare(ctx context.Context) (job, error) {
 	}
 	switch {
 	case h.op == Decompress:
-		name, err := in.pack(ctx, h.from, procs.Cores())
+		name, err := in.pack(ctx, h.from, sys.Cores())
 		return job{in.scratch, []string{name}, in.digest}, err
 	case len(h.catFlags) > 0:
 		var formatted trial.Digest

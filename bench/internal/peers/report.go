@@ -8,7 +8,7 @@ import (
 	"github.com/headstart/headstart/bench/internal/disk"
 	"github.com/headstart/headstart/bench/internal/launch"
 	"github.com/headstart/headstart/bench/internal/report"
-	"github.com/headstart/headstart/internal/size"
+	"github.com/headstart/headstart/internal/cli/size"
 )
 
 func (t *contest) report() *report.Report {

@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/plot"
 
-	"github.com/headstart/headstart/internal/message"
-	"github.com/headstart/headstart/internal/size"
+	"github.com/headstart/headstart/internal/cli/diagnostic"
+	"github.com/headstart/headstart/internal/cli/size"
 )
 
 // An Axis is one side of a chart.
@@ -37,7 +37,7 @@ func (a Axis) shows(value float64) bool {
 
 // fit sets up an axis whose range holds the data, leaving some room around that.
 func (a Axis) fit(axis *plot.Axis) {
-	axis.Label.Text, axis.Label.Padding, axis.Padding = message.Escape(a.Label), 6, 0
+	axis.Label.Text, axis.Label.Padding, axis.Padding = diagnostic.Escape(a.Label), 6, 0
 	if axis.Min > axis.Max { // no data
 		axis.Min, axis.Max = 1, 1
 	}

@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/headstart/headstart/internal/size"
+	"github.com/headstart/headstart/internal/cli/size"
 )
 
 // A Cell is an exact value for programs, and a rounded form of it for people.

@@ -14,7 +14,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgsvg"
 
-	"github.com/headstart/headstart/internal/message"
+	"github.com/headstart/headstart/internal/cli/diagnostic"
 )
 
 // A Chart plots series of points.
@@ -132,7 +132,7 @@ func (c *Chart) addSeries(p *plot.Plot, legend *plot.Legend) error {
 		for _, point := range series.Points {
 			if c.X.shows(point.X) && c.Y.shows(point.Y) {
 				points.XYs = append(points.XYs, plotter.XY{X: point.X, Y: point.Y})
-				points.Labels = append(points.Labels, message.Escape(point.Label))
+				points.Labels = append(points.Labels, diagnostic.Escape(point.Label))
 			}
 		}
 		if len(points.XYs) == 0 {

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/headstart/headstart/internal/message"
+	"github.com/headstart/headstart/internal/cli/diagnostic"
 )
 
 // formatVersion rises when a JSON field changes its meaning or goes away.
@@ -128,7 +128,7 @@ func (c Cell) csv() string {
 	if c.kind != text {
 		return c.exact
 	}
-	field := message.Escape(c.exact)
+	field := diagnostic.Escape(c.exact)
 	if strings.IndexAny(strings.TrimSpace(field), "=+-@") == 0 {
 		return "'" + field
 	}

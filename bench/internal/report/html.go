@@ -6,7 +6,7 @@ import (
 	"io"
 	"strings"
 
-	"github.com/headstart/headstart/internal/message"
+	"github.com/headstart/headstart/internal/cli/diagnostic"
 )
 
 //go:embed page.html
@@ -15,7 +15,7 @@ var pageSource string
 // WriteHTML writes the report as a page that loads nothing else.
 func (r *Report) WriteHTML(w io.Writer) error {
 	page, err := template.New("page").Funcs(template.FuncMap{
-		"printable": message.Escape,
+		"printable": diagnostic.Escape,
 		"warnings":  r.warnings,
 		"columns":   func(t Table) []shownColumn { return t.shown() },
 		"svg": func(c Chart) (template.HTML, error) {

@@ -6,8 +6,8 @@ import (
 	"runtime"
 	"strings"
 
-	"github.com/headstart/headstart/internal/procs"
-	"github.com/headstart/headstart/internal/size"
+	"github.com/headstart/headstart/internal/cli/size"
+	"github.com/headstart/headstart/internal/sys"
 )
 
 // A Machine is where an experiment ran. What the system does not tell is zero.
@@ -26,7 +26,7 @@ func ThisMachine() Machine {
 	kernel, _ := os.ReadFile("/proc/sys/kernel/osrelease")
 	return Machine{
 		CPU:    field("/proc/cpuinfo", "model name"),
-		Cores:  procs.Cores(),
+		Cores:  sys.Cores(),
 		Memory: memory,
 		System: runtime.GOOS + "/" + runtime.GOARCH,
 		Kernel: strings.TrimSpace(string(kernel)),

@@ -5,7 +5,7 @@ package report
 import (
 	"strconv"
 
-	"github.com/headstart/headstart/internal/message"
+	"github.com/headstart/headstart/internal/cli/diagnostic"
 )
 
 // A Report is all that one experiment found. Any of its text may hold file
@@ -77,9 +77,9 @@ func (t *Table) shown() []shownColumn {
 		if column.Heading == "" || len(t.Rows) == 0 {
 			continue
 		}
-		shown := shownColumn{Heading: message.Escape(column.Heading), Numeric: true}
+		shown := shownColumn{Heading: diagnostic.Escape(column.Heading), Numeric: true}
 		for _, row := range t.Rows {
-			shown.Cells = append(shown.Cells, message.Escape(row[i].shown))
+			shown.Cells = append(shown.Cells, diagnostic.Escape(row[i].shown))
 			shown.Numeric = shown.Numeric && row[i].kind != text
 		}
 		columns = append(columns, shown)

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/headstart/headstart/internal/message"
+	"github.com/headstart/headstart/internal/cli/diagnostic"
 )
 
 // proseWidth is where notes wrap. Tables are as wide as they need to be.
@@ -16,7 +16,7 @@ const proseWidth = 100
 // WriteText writes the report, but for its charts, for a terminal.
 func (r *Report) WriteText(w io.Writer) error {
 	out := bufio.NewWriter(w)
-	fmt.Fprintf(out, "%s\n%s\n", message.Escape(r.Title), r.Machine)
+	fmt.Fprintf(out, "%s\n%s\n", diagnostic.Escape(r.Title), r.Machine)
 	writeProse(out, append(r.warnings(), r.Notes...))
 	for _, table := range r.Tables {
 		if len(table.shown()) > 0 {
@@ -25,7 +25,7 @@ func (r *Report) WriteText(w io.Writer) error {
 	}
 	writeProse(out, r.Conclusions)
 	if r.Advice != "" {
-		fmt.Fprintf(out, "\nAdvice: %s\n", message.Escape(r.Advice)) // on one line, for pasting
+		fmt.Fprintf(out, "\nAdvice: %s\n", diagnostic.Escape(r.Advice)) // on one line, for pasting
 	}
 	return out.Flush()
 }
@@ -36,7 +36,7 @@ func writeProse(w io.Writer, paragraphs []string) {
 	}
 	for _, paragraph := range paragraphs {
 		line := "-"
-		for word := range strings.SplitSeq(message.Escape(paragraph), " ") {
+		for word := range strings.SplitSeq(diagnostic.Escape(paragraph), " ") {
 			if len(line) > 1 && width(line)+1+width(word) > proseWidth {
 				fmt.Fprintln(w, line)
 				line = " "
@@ -50,7 +50,7 @@ func writeProse(w io.Writer, paragraphs []string) {
 func (t *Table) writeText(w io.Writer) {
 	fmt.Fprintln(w)
 	if t.Title != "" {
-		fmt.Fprintln(w, message.Escape(t.Title))
+		fmt.Fprintln(w, diagnostic.Escape(t.Title))
 	}
 	lines := make([]string, 1+len(t.Rows))
 	for _, column := range t.shown() {

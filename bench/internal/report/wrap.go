@@ -6,7 +6,7 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
-	"github.com/headstart/headstart/internal/message"
+	"github.com/headstart/headstart/internal/cli/diagnostic"
 )
 
 // fontAllowance is how much wider than the plotting library reckons a text may
@@ -19,7 +19,7 @@ const fontAllowance = 1.45
 func wrap(text string, style draw.TextStyle, width vg.Length) string {
 	var lines []string
 	line := ""
-	for _, r := range message.Escape(text) {
+	for _, r := range diagnostic.Escape(text) {
 		for line != "" && style.Width(line+string(r))*fontAllowance > width {
 			end := strings.LastIndexAny(line, " /") + 1
 			if end == 0 {

@@ -5,7 +5,7 @@ import (
 	"io"
 
 	"github.com/headstart/headstart/bench/internal/launch"
-	"github.com/headstart/headstart/internal/corpus"
+	"github.com/headstart/headstart/internal/testkit/corpus"
 )
 
 // A cycle is endless data that repeats one sample. Making and checking it then

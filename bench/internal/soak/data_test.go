@@ -14,7 +14,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/headstart/headstart/bench/internal/launch"
-	"github.com/headstart/headstart/internal/testenv"
+	"github.com/headstart/headstart/internal/testkit/testenv"
 )
 
 func init() { testenv.SeedProperties() }

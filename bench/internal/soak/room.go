@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"path/filepath"
 
-	"github.com/headstart/headstart/internal/size"
+	"github.com/headstart/headstart/internal/cli/size"
 )
 
 // room is space on a file system.

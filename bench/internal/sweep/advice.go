@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/headstart/headstart/bench/internal/trial"
-	"github.com/headstart/headstart/internal/size"
+	"github.com/headstart/headstart/internal/cli/size"
 	"github.com/headstart/headstart/prefetch"
 )
 

@@ -12,7 +12,7 @@ import (
 	"github.com/headstart/headstart/bench/internal/disk"
 	"github.com/headstart/headstart/bench/internal/report"
 	"github.com/headstart/headstart/bench/internal/trial"
-	"github.com/headstart/headstart/internal/corpus"
+	"github.com/headstart/headstart/internal/testkit/corpus"
 	"github.com/headstart/headstart/prefetch"
 )
 

@@ -9,7 +9,7 @@ import (
 
 	"github.com/headstart/headstart/bench/internal/report"
 	"github.com/headstart/headstart/bench/internal/trial"
-	"github.com/headstart/headstart/internal/size"
+	"github.com/headstart/headstart/internal/cli/size"
 	"github.com/headstart/headstart/prefetch"
 )
 

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/headstart/headstart/bench/internal/trial"
-	"github.com/headstart/headstart/internal/size"
+	"github.com/headstart/headstart/internal/cli/size"
 	"github.com/headstart/headstart/prefetch"
 )
 

@@ -7,7 +7,7 @@ import (
 
 	"github.com/headstart/headstart/bench/internal/report"
 	"github.com/headstart/headstart/bench/internal/trial"
-	"github.com/headstart/headstart/internal/size"
+	"github.com/headstart/headstart/internal/cli/size"
 )
 
 // paperReport takes the best of a row's runs throughout, as was published.

@@ -12,9 +12,9 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/headstart/headstart/bench/internal/trial"
-	"github.com/headstart/headstart/internal/container"
-	"github.com/headstart/headstart/internal/deflate"
-	"github.com/headstart/headstart/internal/pipeline"
+	"github.com/headstart/headstart/internal/codec/deflate"
+	"github.com/headstart/headstart/internal/format"
+	"github.com/headstart/headstart/internal/parallel"
 )
 
 // A Consumer is what uses the bytes.
@@ -57,8 +57,8 @@ func (w Work) do(ctx context.Context, dst io.Writer, src io.Reader) error {
 		_, err = trial.Copy(ctx, packer, src)
 		return errors.Join(err, packer.Close())
 	case ParallelGzip:
-		compressor := pipeline.NewCompressor(pipeline.CompressOptions{Options: deflate.Options{Level: w.Level}})
-		_, err := container.Write(ctx, dst, src, container.Header{Format: container.Gzip}, compressor, w.Level)
+		compressor := parallel.NewCompressor(parallel.CompressOptions{Options: deflate.Options{Level: w.Level}})
+		_, err := format.Write(ctx, dst, src, format.Header{Format: format.Gzip}, compressor, w.Level)
 		return err
 	default:
 		if prefetcher, ok := src.(io.WriterTo); ok { // as pcat does, sparing a copy

@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/headstart/headstart/hints"
-	"github.com/headstart/headstart/internal/message"
+	"github.com/headstart/headstart/internal/cli/diagnostic"
 )
 
 // EvictionUnit is the largest piece in which Linux caches a file. A piece
@@ -122,7 +122,7 @@ func Scratch(dir string) (string, error) {
 	}
 	scratch, err := os.MkdirTemp(dir, "pbench-")
 	if err != nil {
-		return "", fmt.Errorf("cannot make files in %s: %s; name another folder with --dir", dir, message.Cause(err))
+		return "", fmt.Errorf("cannot make files in %s: %s; name another folder with --dir", dir, diagnostic.Cause(err))
 	}
 	return scratch, nil
 }

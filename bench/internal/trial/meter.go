@@ -4,7 +4,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/headstart/headstart/internal/progress"
+	"github.com/headstart/headstart/internal/cli/progress"
 )
 
 // A Meter counts an experiment's work, in bytes of input, for a progress bar.

@@ -13,8 +13,8 @@ import (
 	"time"
 
 	"github.com/headstart/headstart/hints"
-	"github.com/headstart/headstart/internal/corpus"
-	"github.com/headstart/headstart/internal/testenv"
+	"github.com/headstart/headstart/internal/testkit/corpus"
+	"github.com/headstart/headstart/internal/testkit/testenv"
 )
 
 func TestAlternate(t *testing.T) {

@@ -13,7 +13,7 @@ import (
 	"testing"
 
 	"github.com/headstart/headstart/bench/internal/report"
-	"github.com/headstart/headstart/internal/apirecord"
+	"github.com/headstart/headstart/internal/testkit/apirecord"
 )
 
 // A list names the fields that one command gives the objects of one array.

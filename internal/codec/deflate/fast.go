@@ -1,0 +1,89 @@
+package deflate
+
+import "github.com/headstart/headstart/internal/codec/rfc1951"
+
+// The fast parser remembers one earlier position for each hash, and looks at two
+// positions a turn. It takes the longer of their matches, or else both as literals.
+//
+// Positions are kept modulo the window and never expire. Whatever a slot holds thus
+// names some place in the window, and comparing the bytes is the only check.
+const (
+	fastHashBits = 15
+	fastMinMatch = 4
+	// After this many turns without a match, each turn also takes a pair of literals
+	// unseen, and one more for each further such stretch.
+	fastPatienceBits = 5
+	fastMaxSkip      = 15
+)
+
+type fastParser struct {
+	data   []byte
+	factor uint64
+	misses int // turns since the last match
+	table  [1 << fastHashBits]uint16
+}
+
+func (f *fastParser) slot(pos int) *uint16 {
+	return &f.table[load64(f.data, pos)*f.factor>>(64-fastHashBits)]
+}
+
+// swap enters pos, and returns the distance to the position that it replaces.
+func (f *fastParser) swap(pos int) int {
+	slot := f.slot(pos)
+	distance := (pos-1-int(*slot))&(rfc1951.WindowSize-1) + 1
+	*slot = uint16(pos)
+	return distance
+}
+
+func (f *fastParser) start(data []byte, history int) {
+	const fewSymbols, text = 16, 23 // quarter bits
+	// The cheaper the literals, the longer a match must be to be worth finding.
+	switch cost := literalCost(data[history:]); {
+	case cost < fewSymbols:
+		f.startHashing(data, history, 6)
+	case cost < text:
+		f.startHashing(data, history, 5)
+	default:
+		f.startHashing(data, history, fastMinMatch)
+	}
+}
+
+func (f *fastParser) startHashing(data []byte, start, hashBytes int) {
+	f.data, f.misses, f.factor = data, 0, hashFactor(hashBytes)
+	clear(f.table[:])
+	// Every other position of the window will do. Four slots are found before any is set.
+	for pos := max(start-rfc1951.WindowSize, 0); pos+8 <= min(start, len(data)-hashed); pos += 8 {
+		a, b, c, d := f.slot(pos), f.slot(pos+2), f.slot(pos+4), f.slot(pos+6)
+		*a, *b, *c, *d = uint16(pos), uint16(pos+2), uint16(pos+4), uint16(pos+6)
+	}
+}
+
+func (f *fastParser) parse(tokens []token, pos int) ([]token, int) {
+	return parseTo(f, f.data, tokens, pos, pos+segment)
+}
+
+func (f *fastParser) parseGo(tokens []token, pos, limit int) ([]token, int) {
+	data := f.data
+	for pos < limit {
+		distance, nextDistance := f.swap(pos), f.swap(pos+1)
+		length, nextLength := matchLength(data, pos-distance, pos), matchLength(data, pos+1-nextDistance, pos+1)
+		if max(length, nextLength) < fastMinMatch {
+			f.misses++
+			end := min(pos+2+2*min(f.misses>>fastPatienceBits, fastMaxSkip), len(data))
+			tokens, pos = appendLiterals(tokens, data[pos:end]), end
+			continue
+		}
+		if min(nextLength, vector) > length {
+			tokens = append(tokens, oneLiteral(data[pos]))
+			pos, length, distance = pos+1, nextLength, nextDistance
+		}
+		tokens = append(tokens, matchToken(length, distance))
+		if pos+length+hashed <= len(data) {
+			*f.slot(pos + 2) = uint16(pos + 2)
+			*f.slot(pos + length - 1) = uint16(pos + length - 1)
+		}
+		pos += length
+		f.misses = 0
+	}
+	return tokens, pos
+}

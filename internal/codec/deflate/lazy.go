@@ -1,0 +1,156 @@
+package deflate
+
+import (
+	"math/bits"
+
+	"github.com/headstart/headstart/internal/codec/rfc1951"
+)
+
+// An effort is how hard the lazy parser looks.
+type effort struct {
+	chainBytes int // that the places in one chain have in common: more reach further in few steps, fewer miss less
+	depth      int // links followed in the position's own chain
+	endDepth   int // and then in the chains at the end of the best match so far
+	nice       int // a match this long ends the search
+	lookahead  int // further positions that may offer a better match
+	lazyBelow  int // a match this long is taken without looking ahead
+}
+
+// A match's score is four for each byte, less one for each bit of its distance. A later
+// match must make up for the literals that waiting for it leaves behind.
+const (
+	firstWaitScore = 2
+	laterWaitScore = 4
+)
+
+// The lazy parser searches an index for the longest match, and holds it back while the
+// next positions may offer a better one.
+type lazyParser struct {
+	index
+	effort
+	reach         reach
+	with3         bool
+	bytesPerToken int // in the last segment
+
+	// In data without matches, searching everywhere is slow and finds nothing. There a
+	// scout goes first, and the index is rebuilt only once the scout meets matches.
+	scout   *fastParser // nil at levels that never give up
+	barren  bool        // the last segment was
+	indexed bool        // the index is in step with base
+}
+
+func (z *lazyParser) start(data []byte, history int) {
+	const noise = 30 // quarter bits
+	z.data, z.base, z.indexed, z.bytesPerToken = data, history-segment, false, 0
+	z.barren = z.scout != nil && literalCost(data[history:min(history+segment, len(data))]) >= noise
+	if z.barren {
+		z.scout.startHashing(data, history, fastMinMatch)
+	}
+}
+
+func (z *lazyParser) parse(tokens []token, pos int) ([]token, int) {
+	base := z.base + segment
+	if z.barren {
+		scouted, end := parseTo(z.scout, z.data, tokens, pos, base+segment)
+		if isBarren(len(scouted)-len(tokens), end-pos) {
+			z.base, z.indexed = base, false
+			return scouted, end
+		}
+	}
+	z.adapt(z.data[pos:min(pos+segment, len(z.data))])
+	if !z.indexed {
+		z.index.start(z.data, base, z.chainBytes, z.with3)
+		z.indexed = true
+	}
+	z.advance(z.with3)
+	parsed, end := parseTo(z, z.data, tokens, pos, base+segment)
+	z.bytesPerToken = (end - pos) / max(len(parsed)-len(tokens), 1)
+	z.barren = z.scout != nil && isBarren(len(parsed)-len(tokens), end-pos)
+	if z.barren {
+		z.scout.startHashing(z.data, end, fastMinMatch)
+	}
+	return parsed, end
+}
+
+// adapt fits the search to the next segment, from a sample of it and from the last one.
+func (z *lazyParser) adapt(next []byte) {
+	z.reach.set(literalCost(next))
+	// Indexing costs the same for every byte, so three bytes are not indexed where literals
+	// are cheap, or long matches cover nearly everything.
+	const leastUsefulReach, longMatches = 1024, 10
+	z.with3 = z.reach[rfc1951.MinMatch] >= leastUsefulReach && z.bytesPerToken < longMatches
+}
+
+// isBarren reports whether tokens hold next to no matches. Literals go two to a token, so
+// then there are about half as many tokens as bytes.
+func isBarren(tokens, plain int) bool {
+	return plain-2*tokens < plain/256 && 2*tokens-plain < plain/256
+}
+
+func (z *lazyParser) parseGo(tokens []token, pos, limit int) ([]token, int) {
+	literals := pos
+	for pos < limit {
+		// The match that is held back, and the score that a later one must beat by the deadline.
+		var at, length, distance, bar int
+		for deadline := limit; pos <= deadline && pos < limit; pos++ {
+			l, d := z.search(pos)
+			if score := 4*l + bits.LeadingZeros32(uint32(d)); score > bar && z.reach.allows(l, d) {
+				at, length, distance, bar, deadline = pos, l, d, score+firstWaitScore, pos
+				if l < z.lazyBelow {
+					deadline += z.lookahead
+				}
+			} else if length > 0 {
+				bar += laterWaitScore
+			}
+		}
+		if length > 0 {
+			tokens = append(appendLiterals(tokens, z.data[literals:at]), matchToken(length, distance))
+			pos = at + length
+			literals = pos
+		}
+	}
+	return appendLiterals(tokens, z.data[literals:pos]), pos
+}
+
+// search returns the longest match that it finds, which may be too short to use.
+func (z *lazyParser) search(pos int) (length, distance int) {
+	p := pos - z.base
+	// The byte before stands in for a place outside the window.
+	inWindow := func(place int16) int {
+		if int(place) <= p-segment {
+			return p - 1
+		}
+		return int(place)
+	}
+	lengthAt := func(place int) int { return matchLength(z.data, z.base+place, pos) }
+
+	best := inWindow(z.last4[p])
+	length = lengthAt(best)
+	if z.with3 {
+		if place := inWindow(z.last3[p]); min(lengthAt(place), vector) > length {
+			best, length = place, lengthAt(place)
+		}
+	}
+	for place, depth := z.before(p), z.depth; depth > 0 && place > p-segment && length < vector; depth-- {
+		if n := lengthAt(place); n > length {
+			best, length = place, n
+		}
+		place = z.before(place)
+	}
+	// A longer match must also share the bytes around the end of this one. Those are
+	// likely to be rare, or this one would have gone on, so their chain is the short way.
+	for depth, improved := z.endDepth, length >= z.chainBytes; improved && length < z.nice; {
+		skip := length + 1 - z.chainBytes
+		improved = false
+		if p+skip >= z.entered {
+			break
+		}
+		outside := max(p-segment, -z.base-1) + skip
+		for place := z.before(p + skip); depth > 0 && place > outside && !improved; place, depth = z.before(place), depth-1 {
+			if n := lengthAt(place - skip); n > length {
+				best, length, improved = place-skip, n, true
+			}
+		}
+	}
+	return length, p - best
+}

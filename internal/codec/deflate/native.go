@@ -1,0 +1,82 @@
+package deflate
+
+import (
+	"slices"
+
+	"github.com/headstart/headstart/internal/codec/rfc1951"
+)
+
+// segment is how many bytes a parser takes at a time.
+const segment = rfc1951.WindowSize
+
+// maxSegmentTokens is twice what a segment needs, and so leaves room for the kernels,
+// which store tokens before they know whether to keep them.
+const maxSegmentTokens = segment + vector
+
+// barrenGrain serves data without matches, where splitting would take most of the time.
+const barrenGrain = 16 << 10
+
+// A parser turns one piece after another into tokens.
+type parser interface {
+	start(data []byte, history int)
+	// parse appends the tokens from pos on, and returns where they end: about a segment
+	// later. There is room for maxSegmentTokens.
+	parse(tokens []token, pos int) ([]token, int)
+}
+
+// native is our own Encoder. It parses a batch of tokens, splits it into blocks, and
+// writes those.
+type native struct {
+	parser   parser
+	batch    int // tokens; more cost cache, fewer force more block ends
+	grain    int // tokens between the places where a block may end
+	tokens   []token
+	splitter splitter
+	writer   blockWriter
+}
+
+func (e *native) Encode(dst, data []byte, history int, last bool) []byte {
+	w := &e.writer
+	w.bitWriter = newBitWriter(dst, len(data)-history)
+	if e.tokens == nil { // make, unlike growing, leaves fresh pages untouched until they are used
+		e.tokens = make([]token, 0, e.batch+maxSegmentTokens)
+	}
+	e.parser.start(data, history)
+	// An empty piece needs a block only if it must end the stream.
+	for pos, more := history, last || history < len(data); more; more = pos < len(data) {
+		start := pos
+		for e.tokens = e.tokens[:0]; pos < len(data) && len(e.tokens) < e.batch; {
+			e.tokens, pos = e.parser.parse(e.tokens, pos)
+		}
+		grain := e.grain
+		if isBarren(len(e.tokens), pos-start) {
+			grain = barrenGrain
+		}
+		w.writeBlocks(e.splitter.split(e.tokens, grain), e.tokens, data[start:], last)
+	}
+	return w.endPiece(last)
+}
+
+func newBitWriter(dst []byte, plain int) bitWriter {
+	room := Bound(plain)
+	return bitWriter{out: slices.Grow(dst, room)[:len(dst)+room], pos: len(dst)}
+}
+
+func (w *bitWriter) endPiece(last bool) []byte {
+	if !last {
+		w.writeStored(nil, false)
+	}
+	w.alignToByte()
+	return w.out[:w.pos]
+}
+
+// storer is level 0.
+type storer struct{}
+
+func (storer) Encode(dst, data []byte, history int, last bool) []byte {
+	w := newBitWriter(dst, len(data)-history)
+	if last || len(data) > history {
+		w.writeStored(data[history:], last)
+	}
+	return w.endPiece(last)
+}

@@ -1,0 +1,5 @@
+package lzw
+
+import "github.com/headstart/headstart/internal/testkit/testenv"
+
+func init() { testenv.SeedProperties() }

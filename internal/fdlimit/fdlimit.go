@@ -1,9 +1,0 @@
-// Package fdlimit tells how many files the process may have open.
-package fdlimit
-
-// ample stands for any greater limit, and for none.
-const ample = 1 << 20
-
-// Get returns how many files the process may have open, or 0 if the system has a
-// limit and will not tell it.
-func Get() int { return int(min(softLimit(), ample)) }

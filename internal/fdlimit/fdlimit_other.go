@@ -1,5 +1,0 @@
-//go:build !unix
-
-package fdlimit
-
-func softLimit() uint64 { return ample }

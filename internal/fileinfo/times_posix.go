@@ -1,9 +1,0 @@
-//go:build unix && !darwin && !freebsd && !netbsd
-
-package fileinfo
-
-import "syscall"
-
-func times(stat *syscall.Stat_t) (access, change syscall.Timespec) {
-	return stat.Atim, stat.Ctim
-}

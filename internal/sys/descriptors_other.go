@@ -1,0 +1,5 @@
+//go:build !unix
+
+package sys
+
+func softLimit() uint64 { return ample }

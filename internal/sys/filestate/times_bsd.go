@@ -1,0 +1,9 @@
+//go:build darwin || freebsd || netbsd
+
+package filestate
+
+import "syscall"
+
+func times(stat *syscall.Stat_t) (access, change syscall.Timespec) {
+	return stat.Atimespec, stat.Ctimespec
+}
