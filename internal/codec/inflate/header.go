@@ -28,7 +28,7 @@ func (d *Decoder) readHeader(c *cursor) (Stop, error) {
 		d.tables = fixedTables()
 	case rfc1951.Dynamic:
 		var err error
-		bit, err = d.dynamic.read(c, bit)
+		bit, err = d.readDynamicHeader(c, bit)
 		if c.lacks(bit) {
 			return NeedInput, nil // a fault in bits that have not arrived is no fault
 		}
@@ -62,9 +62,19 @@ func (d *Decoder) readStoredHeader(c *cursor, bit int) (Stop, error) {
 	return running, nil
 }
 
-// read builds the tables from a dynamic block's header. It returns the offset
+// codeLengths are the codeword lengths that a dynamic header lists: those of the
+// literals and lengths, then those of the distances.
+type codeLengths struct {
+	list               [rfc1951.LitLenSymbols + rfc1951.DistanceSymbols]uint8
+	litLens, distances int
+}
+
+func (l *codeLengths) litLen() []uint8   { return l.list[:l.litLens] }
+func (l *codeLengths) distance() []uint8 { return l.list[l.litLens:][:l.distances] }
+
+// readDynamicHeader builds the tables from a dynamic block's header. It returns the offset
 // after the last bit that it looked at, also with an error.
-func (t *tables) read(c *cursor, bit int) (int, error) {
+func (d *Decoder) readDynamicHeader(c *cursor, bit int) (int, error) {
 	counts := c.peek(bit) // of 5, 5 and 4 bits, each less the least that it can be
 	bit += 14
 	litLens, distances, precodes := 257+int(counts&31), 1+int(counts>>5&31), 4+int(counts>>10&15)
@@ -86,8 +96,8 @@ func (t *tables) read(c *cursor, bit int) (int, error) {
 	}
 	sorted.fill(precode[:], rfc1951.MaxPrecodeLength, precodeEntries[:], 0)
 
-	var storage [rfc1951.LitLenSymbols + rfc1951.DistanceSymbols]uint8
-	lengths := storage[:litLens+distances]
+	d.lengths = codeLengths{litLens: litLens, distances: distances}
+	lengths := d.lengths.list[:litLens+distances]
 	for i := 0; i < len(lengths); {
 		bits := c.peek(bit)
 		entry := precode[bits%uint64(len(precode))]
@@ -113,7 +123,7 @@ func (t *tables) read(c *cursor, bit int) (int, error) {
 	case c.lacks(bit): // not worth building tables for
 	case lengths[rfc1951.EndOfBlock] == 0:
 		return bit, errNoEnd
-	case !t.build(lengths[:litLens], lengths[litLens:]):
+	case !d.dynamic.build(d.lengths.litLen(), d.lengths.distance()):
 		return bit, errCode
 	}
 	return bit, nil

@@ -5,7 +5,8 @@
 // again any input that was not used. The decoder only ever stops between two
 // symbols or in front of a block header, so all that it must remember of the
 // input is how many bits of the next byte are spent. That makes the end of a
-// stream exact, and lets one caller continue where another stopped.
+// stream exact, and lets one caller continue where another stopped, even in
+// another process (see State).
 //
 // Each Huffman block is decoded by two loops in turn. The quick loop (assembly
 // on amd64, Go elsewhere) runs while both buffers have room for it to overrun,
@@ -72,6 +73,7 @@ type Decoder struct {
 	afterEmpty bool    // the previous block was stored and empty
 	tables     *tables // of the current block: the fixed ones, or &dynamic
 	dynamic    tables
+	lengths    codeLengths // from which dynamic was built
 }
 
 // Reset readies d for a new stream.
