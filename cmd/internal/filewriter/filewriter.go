@@ -1,5 +1,5 @@
 // Package filewriter writes a command's results to a file or pipe. It counts bytes
-// and time, widens pipes, and on request limits the rate or keeps what it
+// and time, widens busy pipes, and on request limits the rate or keeps what it
 // writes out of the page cache.
 package filewriter
 
@@ -8,14 +8,8 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/headstart/headstart/hints"
-)
-
-const (
-	// Output that fits a pipe of the usual size does not need a wider one,
-	// which counts against the user's quota of pipe memory.
-	usualPipe = 64 << 10
-	widePipe  = 1 << 20
+	"github.com/headstart/headstart/internal/sys/inherited"
+	"github.com/headstart/headstart/internal/sys/pipes"
 )
 
 // Meter sums the work of any number of Writers.
@@ -38,17 +32,17 @@ type Options struct {
 
 // Writer is an unbuffered io.Writer for one goroutine at a time.
 type Writer struct {
-	file    *os.File
+	out     inherited.Output
+	widener *pipes.Widener
 	meter   *Meter
-	dropper *dropper // nil unless dropping behind a regular file
+	dropper *dropper // nil unless DropBehind applies to a regular file
 	pacer   *pacer   // nil without a limit
-	written int64
 	err     error
 }
 
 // New returns a Writer to f, which it never closes.
 func New(f *os.File, opts Options) *Writer {
-	w := &Writer{file: f, meter: opts.Meter}
+	w := &Writer{out: inherited.Output{File: f}, widener: pipes.NewWidener(f), meter: opts.Meter}
 	if w.meter == nil {
 		w.meter = new(Meter)
 	}
@@ -64,9 +58,6 @@ func New(f *os.File, opts Options) *Writer {
 // Write writes all of p. After a failure, every call returns the same error.
 func (w *Writer) Write(p []byte) (n int, err error) {
 	defer w.account(time.Now())
-	if w.written <= usualPipe && w.written+int64(len(p)) > usualPipe && w.pacer == nil {
-		_, _ = hints.GrowPipe(w.file, widePipe) // refused by anything but a pipe
-	}
 	for n < len(p) && w.err == nil {
 		piece := p[n:]
 		if w.dropper != nil {
@@ -76,9 +67,9 @@ func (w *Writer) Write(p []byte) (n int, err error) {
 			piece = piece[:w.pacer.admit(len(piece))]
 		}
 		var count int
-		count, w.err = w.file.Write(piece)
+		count, w.err = w.out.Write(piece)
 		n += count
-		w.written += int64(count)
+		w.widener.Moved(count)
 		w.meter.bytes.Add(int64(count))
 		if w.dropper != nil && w.err == nil {
 			w.err = w.dropper.advance(count)

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/headstart/headstart/hints"
+	"github.com/headstart/headstart/internal/sys/pipes"
 	"github.com/headstart/headstart/internal/testkit/testenv"
 )
 
@@ -89,13 +90,15 @@ func TestLargeOutputWidensAPipe(t *testing.T) {
 	if err != nil {
 		t.Skip(err)
 	}
-	w := New(f, Options{DropBehind: true})
-	write(t, w, 1000)
-	small, _ := hints.GrowPipe(f, 1)
-	write(t, w, usualPipe)
-	if large, _ := hints.GrowPipe(f, 1); small != usual || large <= usual {
-		t.Errorf("capacity went from %d to %d to %d", usual, small, large)
-	}
+	synctest.Test(t, func(t *testing.T) { // in which writes take no time
+		w := New(f, Options{DropBehind: true})
+		write(t, w, 1<<20)
+		small, _ := hints.GrowPipe(f, 1)
+		write(t, w, 8<<20)
+		if large, _ := hints.GrowPipe(f, 1); small != usual || large != max(usual, pipes.Capacity) {
+			t.Errorf("capacity went from %d to %d to %d", usual, small, large)
+		}
+	})
 }
 
 func TestFailureSticks(t *testing.T) {
