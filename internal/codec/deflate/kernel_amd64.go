@@ -2,10 +2,9 @@
 
 package deflate
 
-import "golang.org/x/sys/cpu"
+import "github.com/headstart/headstart/internal/codec/isa"
 
-// Every CPU with these also has LZCNT.
-var useAssembly = cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2
+var useAssembly = isa.Has(isa.Deflate)
 
 // The assembly takes whole groups of tokens or positions, and Go the rest.
 const countGroup, packGroup, enterGroup = 4, 3, 8

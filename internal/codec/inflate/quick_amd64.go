@@ -2,9 +2,9 @@
 
 package inflate
 
-import "golang.org/x/sys/cpu"
+import "github.com/headstart/headstart/internal/codec/isa"
 
-var useAssembly = cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2
+var useAssembly = isa.Has(isa.Inflate)
 
 func decodeQuickly(t *tables, out []byte, pos int, in []byte, bit int) (newPos, newBit int) {
 	if useAssembly {
