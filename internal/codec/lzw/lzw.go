@@ -5,12 +5,15 @@
 // group takes as many bytes as a code has bits. When the width changes or the
 // table is cleared, the rest of the group is padding.
 //
-// The format has no checksum, length or end mark. A cut shows only where it
-// leaves a byte or more of a code, and damage only where it makes an unknown code.
+// The format has no checksum, length or end mark. Damage shows only where it makes an
+// unknown code, and a cut only where it leaves a byte or more of a code, not all zeros.
+// Zeros are what tar and dd pad a file with to fill a block. Nothing tells them from
+// data, so they decode to zero bytes, as in gzip, and may end in the middle of a code.
 package lzw
 
 import (
 	"bufio"
+	"bytes"
 	"context"
 	"encoding/binary"
 	"errors"
@@ -130,7 +133,7 @@ func (d *decoder) fill(in *bufio.Reader) error {
 		switch {
 		case err != nil:
 			return err
-		case readErr == io.EOF && spareBits >= 8:
+		case readErr == io.EOF && spareBits >= 8 && !endsInZeros(group, spareBits):
 			return io.ErrUnexpectedEOF
 		case readErr != nil:
 			return readErr
@@ -140,6 +143,12 @@ func (d *decoder) fill(in *bufio.Reader) error {
 			return nil
 		}
 	}
+}
+
+// endsInZeros reports whether the last n bits of group are all zero.
+func endsInZeros(group []byte, n int) bool {
+	first := 8*len(group) - n
+	return group[first/8]>>(first%8) == 0 && len(bytes.TrimRight(group[first/8+1:], "\x00")) == 0
 }
 
 // decodeGroup decodes a group, which may be short, and returns its unused bits.

@@ -6,7 +6,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"os/exec"
+	"path/filepath"
 	"slices"
 	"testing"
 	"testing/iotest"
@@ -136,12 +138,35 @@ func TestCutShowsWhereAByteIsLeftOver(t *testing.T) {
 	for cut := range len(packed) {
 		got, err := decode(packed[:cut])
 		var want error
-		if cut < HeaderLen || 8*(cut-HeaderLen)%minWidth >= 8 {
+		if cut < HeaderLen || 8*(cut-HeaderLen)%minWidth >= 8 && packed[cut-1] != 0 {
 			want = io.ErrUnexpectedEOF
 		}
 		if !errors.Is(err, want) || !bytes.HasPrefix(plain, got) {
 			t.Errorf("cut at %d: %v, want %v", cut, err, want)
 		}
+	}
+}
+
+func TestPaddingDecodesAsInGzip(t *testing.T) {
+	check := func(what string, packed []byte) {
+		t.Helper()
+		if got, err := decode(packed); err != nil || !bytes.Equal(got, filter(t, packed, "gzip", "-dc")) {
+			t.Errorf("%s: got %d bytes, %v", what, len(got), err)
+		}
+	}
+	// Noise takes a code for nearly each byte, so some of these widen within the padding.
+	for _, size := range []int{0, 250, 256, 765, 40_000} {
+		packed := filter(t, corpus.Bytes(corpus.Random, 4, size), "compress", "-cf")
+		for padding := range maxWidth + 2 {
+			check(fmt.Sprintf("%d bytes and %d zeros", size, padding), append(packed, make([]byte, padding)...))
+		}
+	}
+	dir := t.TempDir()
+	for _, size := range []int{0, 100, 5000, 20_000, 70_000, 300_000} {
+		if err := os.WriteFile(filepath.Join(dir, "f"), corpus.Bytes(corpus.Source, 4, size), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		check(fmt.Sprintf("bsdtar of %d bytes", size), filter(t, nil, "bsdtar", "-C", dir, "-Zcf", "-", "f"))
 	}
 }
 
