@@ -15,9 +15,10 @@ package deflate
 type Engine int
 
 const (
-	// Auto is our own kernels, which even without assembly are tighter than the library at about its speed.
+	// Auto is our own encoder. Even without assembly it is tighter than klauspost/compress at about the same speed.
 	Auto Engine = iota
-	// Portable is klauspost/compress, whatever the CPU.
+	// Portable is klauspost/compress, whatever the CPU. That library has neither RunLength
+	// nor Tightest, so our own encoder does those.
 	Portable
 )
 
@@ -62,7 +63,7 @@ func NewEncoder(opts Options) Encoder {
 	switch {
 	case opts.Level == 0:
 		return storer{}
-	case opts.Engine == Portable:
+	case opts.Engine == Portable && libraryOffers(opts):
 		return newPortable(opts)
 	}
 	return newNative(opts)

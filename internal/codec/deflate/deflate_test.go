@@ -7,6 +7,7 @@ import (
 	"io"
 	"math/rand/v2"
 	"testing"
+	"unsafe"
 
 	"github.com/headstart/headstart/internal/codec/inflate"
 	"github.com/headstart/headstart/internal/codec/rfc1951"
@@ -30,25 +31,41 @@ func allOptions() []Options {
 	for _, level := range levels {
 		all = append(all, Options{Level: level})
 	}
-	return append(all, Options{Level: 1, Engine: Portable}, Options{Level: 6, Engine: Portable})
+	return append(all, Options{Level: 1, Engine: Portable}, Options{Level: 6, Engine: Portable},
+		Options{Level: Tightest, Engine: Portable, Strategy: HuffmanOnly})
 }
 
 // A rig encodes between guard pages, and checks the result with two decoders.
 type rig struct {
-	in, out  testenv.Fence
-	encoders map[Options]Encoder
+	in, out, tokens testenv.Fence
+	encoders        map[Options]Encoder
 }
 
 const rigSize = 1 << 20
 
 func newRig(tb testing.TB) *rig {
-	return &rig{testenv.NewFence(tb, rigSize), testenv.NewFence(tb, Bound(rigSize)), map[Options]Encoder{}}
+	return &rig{
+		in: testenv.NewFence(tb, rigSize), out: testenv.NewFence(tb, Bound(rigSize)), tokens: testenv.NewFence(tb, rigSize),
+		encoders: map[Options]Encoder{},
+	}
+}
+
+// fencedTokens returns an empty slice with room for n tokens, next to a guard page.
+func fencedTokens(fence testenv.Fence, n int, atBack bool) []token {
+	room := fence.Front(n * int(unsafe.Sizeof(token(0))))
+	if atBack {
+		room = fence.Back(len(room))
+	}
+	return unsafe.Slice((*token)(unsafe.Pointer(&room[0])), n)[:0]
 }
 
 func (r *rig) roundTrip(t *testing.T, opts Options, data []byte, history int, atBack bool) []byte {
 	t.Helper()
 	if r.encoders[opts] == nil {
 		r.encoders[opts] = NewEncoder(opts)
+	}
+	if e, ok := r.encoders[opts].(*native); ok {
+		e.tokens = fencedTokens(r.tokens, e.tokenRoom(len(data)-history), atBack)
 	}
 	want, last := data[history:], len(data)%2 == 0
 	packed := bytes.Clone(r.encoders[opts].Encode(r.out.Back(Bound(len(want)))[:0], r.in.Place(data, atBack), history, last))
@@ -140,6 +157,59 @@ func TestEncodersKeepNothingBetweenPieces(t *testing.T) {
 			if !bytes.Equal(used.Encode(nil, data, history, false), NewEncoder(opts).Encode(nil, data, history, false)) {
 				t.Errorf("%+v: the output depends on earlier pieces", opts)
 			}
+		}
+	}
+}
+
+// A kernel stores tokens before it knows whether to keep them. Each call here gets just the room that it is promised.
+func TestParsersStayWithinTheirTokenRoom(t *testing.T) {
+	fence, rng := testenv.NewFence(t, rigSize), rand.New(rand.NewPCG(6, 6))
+	// The most tokens for a byte: a lone literal, then a match of the least length.
+	dense := corpus.Bytes(corpus.Random, 6, 3*segment)
+	for i := range dense {
+		if i%4 != 0 && i > 1000 {
+			dense[i] = dense[i-1000]
+		}
+	}
+	for _, opts := range allOptions() {
+		e, ok := NewEncoder(opts).(*native)
+		if !ok {
+			continue
+		}
+		for _, data := range [][]byte{dense, corpus.Bytes(corpus.Random, 7, 2*segment+1), patchwork(rng, 2*segment), dense[:1], dense[:400]} {
+			e.parser.start(data, 0)
+			for pos := 0; pos < len(data); {
+				room := fencedTokens(fence, segmentTokens(len(data)-pos), true)
+				var tokens []token
+				if tokens, pos = e.parser.parse(room, pos); &tokens[0] != &room[:1][0] {
+					t.Fatalf("%+v: %d tokens outgrew the room for %d", opts, len(tokens), cap(room))
+				}
+			}
+		}
+	}
+}
+
+func TestEveryEngineDoesWhatIsAsked(t *testing.T) {
+	noise := corpus.Bytes(corpus.Random, 1, 4000)
+	repeats := bytes.Repeat(noise, 4)
+	var runs []byte
+	for _, b := range noise[:400] {
+		runs = append(runs, bytes.Repeat([]byte{b}, 40)...)
+	}
+	for _, engine := range []Engine{Auto, Portable} {
+		size := func(level int, strategy Strategy, data []byte) int {
+			return len(NewEncoder(Options{level, engine, strategy}).Encode(nil, data, 0, true))
+		}
+		for _, level := range levels {
+			for strategy, want := range map[Strategy][2]bool{Default: {true, true}, RunLength: {true, false}, HuffmanOnly: {false, false}} {
+				got := [2]bool{size(level, strategy, runs) < len(runs)/2, size(level, strategy, repeats) < len(repeats)/2}
+				if got != want {
+					t.Errorf("engine %d, level %d, strategy %d: finds runs and repeats: %v, want %v", engine, level, strategy, got, want)
+				}
+			}
+		}
+		if text := samples[corpus.Source][:20_000]; size(Tightest, Default, text) >= size(9, Default, text) {
+			t.Errorf("engine %d: the tightest level is no tighter than 9", engine)
 		}
 	}
 }

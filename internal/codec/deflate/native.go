@@ -9,9 +9,10 @@ import (
 // segment is how many bytes a parser takes at a time.
 const segment = rfc1951.WindowSize
 
-// maxSegmentTokens is twice what a segment needs, and so leaves room for the kernels,
-// which store tokens before they know whether to keep them.
-const maxSegmentTokens = segment + vector
+// segmentTokens returns the room that one call of a parser needs when n bytes are left.
+// A token for each byte is twice what is kept. The rest is for the kernels, which store
+// up to a vector of literals before they know how many to keep.
+func segmentTokens(n int) int { return min(n, segment) + vector }
 
 // barrenGrain serves data without matches, where splitting would take most of the time.
 const barrenGrain = 16 << 10
@@ -20,7 +21,7 @@ const barrenGrain = 16 << 10
 type parser interface {
 	start(data []byte, history int)
 	// parse appends the tokens from pos on, and returns where they end: about a segment
-	// later. There is room for maxSegmentTokens.
+	// later. segmentTokens says how much room there is.
 	parse(tokens []token, pos int) ([]token, int)
 }
 
@@ -38,8 +39,10 @@ type native struct {
 func (e *native) Encode(dst, data []byte, history int, last bool) []byte {
 	w := &e.writer
 	w.bitWriter = newBitWriter(dst, len(data)-history)
-	if e.tokens == nil { // make, unlike growing, leaves fresh pages untouched until they are used
-		e.tokens = make([]token, 0, e.batch+maxSegmentTokens)
+	if room := e.tokenRoom(len(data) - history); cap(e.tokens) < room {
+		// Pieces that grow slowly must not allocate each time. Unlike growing a slice,
+		// make leaves fresh pages untouched until they are used.
+		e.tokens = make([]token, 0, e.tokenRoom(2*(len(data)-history)))
 	}
 	e.parser.start(data, history)
 	// An empty piece needs a block only if it must end the stream.
@@ -56,6 +59,10 @@ func (e *native) Encode(dst, data []byte, history int, last bool) []byte {
 	}
 	return w.endPiece(last)
 }
+
+// tokenRoom returns the room for the tokens of one batch, in a piece of n bytes. No token
+// stands for less than a byte, so a short piece needs less than a full batch.
+func (e *native) tokenRoom(n int) int { return min(e.batch+segmentTokens(n), n+vector) }
 
 func newBitWriter(dst []byte, plain int) bitWriter {
 	room := Bound(plain)

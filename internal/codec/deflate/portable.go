@@ -4,7 +4,12 @@ import "github.com/klauspost/compress/flate"
 
 // portableLevels maps each of gzip's levels to the library's fastest level
 // whose output is about as small. The library's own numbers run looser.
-var portableLevels = [Tightest + 1]int{1: 2, 2: 3, 3: 4, 4: 5, 5: 7, 6: 8, 7: 8, 8: 9, 9: 9, 10: 9, Tightest: 9}
+var portableLevels = [...]int{1: 2, 2: 3, 3: 4, 4: 5, 5: 7, 6: 8, 7: 8, 8: 9, 9: 9}
+
+// libraryOffers reports whether the library can do what opts ask for.
+func libraryOffers(opts Options) bool {
+	return opts.Strategy == HuffmanOnly || opts.Strategy == Default && opts.Level < len(portableLevels)
+}
 
 type portable struct {
 	writer *flate.Writer
@@ -19,9 +24,9 @@ func (a *appender) Write(p []byte) (int, error) {
 }
 
 func newPortable(opts Options) *portable {
-	level := portableLevels[opts.Level]
-	if opts.Strategy != Default {
-		level = flate.HuffmanOnly
+	level := flate.HuffmanOnly
+	if opts.Strategy == Default {
+		level = portableLevels[opts.Level]
 	}
 	writer, _ := flate.NewWriter(nil, level) // fails only for a level outside the table
 	return &portable{writer: writer}

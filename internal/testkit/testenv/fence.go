@@ -4,7 +4,7 @@ package testenv
 // that overruns a buffer. Where the system offers no such pages it is plain memory.
 type Fence []byte
 
-// Front returns n bytes that start right behind the first page.
+// Front returns n bytes that start right after the first page.
 func (f Fence) Front(n int) []byte { return f[:n:n] }
 
 // Back returns n bytes that end right before the second page.
