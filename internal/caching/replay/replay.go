@@ -1,6 +1,6 @@
 // Package replay plays a trace through the replacement policies that the cache
-// runs, and counts the misses. It does no I/O, so the counts are exact and the
-// same on every machine.
+// runs, and counts the misses. It reads none of the files, so the counts are exact
+// and the same on every machine.
 package replay
 
 import (
@@ -57,16 +57,20 @@ func New(t *trace.Trace, blockSize int64, backup int) (*Workload, error) {
 		blocks: make([]int64, len(t.Paths)), priority: make([]bool, len(t.Paths)),
 	}
 	var withBackup float64 // an integer could overflow
-	for _, r := range t.Reads {
+	err := t.Each(func(r trace.Read) error {
 		n := w.Blocks(r)
 		withBackup += float64(n) + float64(backup)
 		if withBackup > maxAccesses {
-			return nil, fmt.Errorf("more than %d block accesses to replay: use larger blocks, a smaller backup or a shorter trace",
+			return fmt.Errorf("more than %d block accesses to replay: use larger blocks, a smaller backup or a shorter trace",
 				int64(maxAccesses))
 		}
 		w.Accesses += n
 		w.Distinct += max(n-w.blocks[r.File], 0)
 		w.blocks[r.File] = max(n, w.blocks[r.File])
+		return nil
+	})
+	if err != nil {
+		return nil, err
 	}
 	return w, nil
 }
@@ -129,7 +133,7 @@ type Counts struct {
 	PriorityMisses   int64 `json:"priority_misses"`
 }
 
-// An Observer is told of each line once it is played: its index in Trace.Reads and
+// An Observer is told of each line once it is played: its index in the trace and
 // its misses. It may look at the cache.
 type Observer func(line int, misses int64, c *eviction.Cache)
 
@@ -144,10 +148,20 @@ func (w *Workload) Run(ctx context.Context, cfg eviction.Config, observe Observe
 
 // Play is Run with a cache that the caller has set up.
 func (w *Workload) Play(ctx context.Context, c *eviction.Cache, observe Observer) (Counts, error) {
+	line := 0
+	return w.play(ctx, c, func(_ trace.Read, misses int64) {
+		if observe != nil {
+			observe(line, misses, c)
+		}
+		line++
+	})
+}
+
+func (w *Workload) play(ctx context.Context, c *eviction.Cache, played func(r trace.Read, misses int64)) (Counts, error) {
 	var counts Counts
 	var untilCheck int64
 	backup := eviction.Block{Key: eviction.Key{File: backupFile}}
-	for line, r := range w.Trace.Reads {
+	err := w.Trace.Each(func(r trace.Read) error {
 		block := eviction.Block{Key: eviction.Key{File: uint64(r.File)}, Priority: w.priority[r.File]}
 		blocks, misses := w.Blocks(r), int64(0)
 		for ; block.Key.Index < blocks; block.Key.Index++ {
@@ -165,18 +179,14 @@ func (w *Workload) Play(ctx context.Context, c *eviction.Cache, observe Observer
 			c.Access(backup)
 			backup.Key.Index++
 		}
-		if observe != nil {
-			observe(line, misses, c)
+		played(r, misses)
+		if untilCheck -= blocks + int64(w.Backup); untilCheck >= 0 {
+			return nil
 		}
-		untilCheck -= blocks + int64(w.Backup)
-		if untilCheck < 0 {
-			if err := ctx.Err(); err != nil {
-				return counts, err
-			}
-			untilCheck = checkInterval
-		}
-	}
-	return counts, nil
+		untilCheck = checkInterval
+		return ctx.Err()
+	})
+	return counts, err
 }
 
 // Each calls play for all inputs, on every core, and returns the results in order.

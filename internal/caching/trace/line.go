@@ -14,39 +14,35 @@ const (
 	version     = "1"
 )
 
-// addLine takes a line of either kind. They cannot be confused, since servers
-// escape the tabs in what they log.
-func (t *Trace) addLine(line string) error {
-	line = strings.TrimRight(line, " \t")
+// traceLine takes a line if it is a read of a trace, a comment or a heading. A whole
+// line of a log is none of these: it has no tab, or more than a number after the first.
+func (p *parser) traceLine(line string) (taken bool, err error) {
 	nameField, sizeField, hasTab := strings.Cut(line, "\t")
-	size, sizeErr := parseSize(sizeField)
-	switch {
-	case sizeErr == nil:
-		name, err := unquote(nameField)
-		if err == nil {
-			t.Add(name, size)
+	if hasTab && p.w3c == nil {
+		if size, ok := parseSize(sizeField); ok {
+			name, err := unquote(nameField)
+			if p.strict = p.strict || p.understood == 0; err == nil {
+				p.Add(name, size)
+				p.understood++
+			}
+			return true, err
 		}
-		return err
-	case strings.HasPrefix(line, versionMark) && line != versionMark+version:
-		found := line[len(versionMark):]
-		return fmt.Errorf("the trace is of version %.10q, and only %s is known: use a newer headstart", found, version)
-	case strings.HasPrefix(strings.TrimLeft(line, " \t"), "#"):
-		return nil
-	case hasTab && len(t.Reads) == 0 && sizeHeading().MatchString(bare(sizeField)):
-		return nil
 	}
-	if entry, ok := parseLogLine(line); ok {
-		if name, sent := entry.file(); sent {
-			t.Add(name, entry.size)
-		} else {
-			t.Skipped++
+	if found, marked := strings.CutPrefix(line, versionMark); marked {
+		if p.strict = true; found != version {
+			return true, fmt.Errorf("the trace is of version %.10q, and only %s is known: use a newer headstart", found, version)
 		}
-		return nil
 	}
-	if hasTab {
-		return sizeErr
+	isComment := strings.HasPrefix(strings.TrimLeft(line, " \t"), "#")
+	return isComment || (hasTab && p.understood == 0 && sizeHeading().MatchString(bare(sizeField))), nil
+}
+
+// faultOf says what is wrong with a line that no format takes.
+func faultOf(line string) error {
+	if _, sizeField, hasTab := strings.Cut(line, "\t"); hasTab {
+		return fmt.Errorf("the size %.40q is not a whole number of bytes, such as 8192", sizeField)
 	}
-	return fmt.Errorf("%.60q is neither path<TAB>size nor a line of an access log in the common or combined format", line)
+	return fmt.Errorf("%.60q is neither path<TAB>size nor a line of an access log", line)
 }
 
 // bare strips the padding and quotes that a spreadsheet may put around a field.
@@ -58,19 +54,9 @@ var sizeHeading = sync.OnceValue(func() *regexp.Regexp {
 })
 
 // parseSize takes only digits: 1.234 and 1,234 mean different things in different places.
-func parseSize(field string) (int64, error) {
-	size, err := strconv.ParseUint(bare(field), 10, 63)
-	if err != nil {
-		return 0, &sizeError{field}
-	}
-	return int64(size), nil
-}
-
-// A sizeError is worded only when it is shown, since every line of a log makes one.
-type sizeError struct{ field string }
-
-func (e *sizeError) Error() string {
-	return fmt.Sprintf("the size %.40q is not a whole number of bytes, such as 8192", e.field)
+func parseSize(field string) (size int64, ok bool) {
+	n, err := strconv.ParseUint(bare(field), 10, 63)
+	return int64(n), err == nil
 }
 
 func unquote(field string) (string, error) {

@@ -5,21 +5,14 @@
 // Go's escapes. Other lines that start with # are comments. This is version 1,
 // which needs no mark; a later one must begin with "# headstart trace N".
 //
-// A web server's access log, in the common or the combined format, is read as the
-// trace of the files that it sent. Either may be gzipped.
+// A server's access log is read as the trace of the files that it sent. Lines of
+// a log that are not understood are skipped and reported; in a trace they are
+// errors. Either may be gzipped.
 package trace
 
 import (
-	"bufio"
-	"context"
-	"errors"
-	"fmt"
-	"io"
-	"os"
 	"path"
-
-	"github.com/headstart/headstart/internal/cli/textfile"
-	"github.com/headstart/headstart/internal/format"
+	"strings"
 )
 
 // A Read is one line of a trace.
@@ -28,92 +21,54 @@ type Read struct {
 	Size int64
 }
 
-// A Trace is a series of reads. Its zero value is empty.
+// A Trace is a series of reads. Its zero value is empty. Once it is complete it
+// may be read on many goroutines at once.
 type Trace struct {
 	Paths []string // cleaned, in the order of their first reads
+	// Reads holds the reads that are in memory. That is all of them in a trace built
+	// with Add, but only the latest after LoadFiles. Len and Each cover both cases.
 	Reads []Read
-	// Skipped counts the requests of an access log that sent no file.
-	Skipped int
+	Report
 
-	files map[string]int
+	files   map[fileName]int
+	earlier spool // the reads before Reads
 }
 
+// A fileName has a host only if it comes from a log that states one.
+type fileName struct{ host, path string }
+
 // Add appends a read.
-func (t *Trace) Add(name string, size int64) {
-	name = path.Clean(name)
+func (t *Trace) Add(name string, size int64) { t.add(fileName{path: path.Clean(name)}, size) }
+
+func (t *Trace) add(name fileName, size int64) {
 	file, known := t.files[name]
 	if !known {
 		if t.files == nil {
-			t.files = map[string]int{}
+			t.files = map[fileName]int{}
 		}
+		// A part of a line would keep the whole line in memory.
+		name = fileName{strings.Clone(name.host), strings.Clone(name.path)}
 		file = len(t.Paths)
-		t.files[name], t.Paths = file, append(t.Paths, name)
+		t.files[name], t.Paths = file, append(t.Paths, name.path)
 	}
 	t.Reads = append(t.Reads, Read{file, size})
 }
 
-// ErrEmpty is returned for input that holds no read.
-var ErrEmpty = errors.New("holds no reads: expected lines of path<TAB>size, or an access log with successful GETs")
+// Len returns the number of reads.
+func (t *Trace) Len() int { return t.earlier.reads + len(t.Reads) }
 
-// Load parses the named file, or standard input for "-". Its errors name the file.
-func Load(name string) (*Trace, error) {
-	src := os.Stdin
-	if name == "-" {
-		name = "standard input"
-	} else {
-		var err error
-		if src, err = os.Open(name); err != nil {
-			return nil, err
-		}
-		defer func() { _ = src.Close() }()
+// Each calls visit for every read in order, and stops at the first error.
+func (t *Trace) Each(visit func(Read) error) error {
+	if err := t.earlier.each(visit); err != nil {
+		return err
 	}
-	t, err := Parse(src)
-	if _, named := errors.AsType[*os.PathError](err); err != nil && !named {
-		err = fmt.Errorf("%s: %w", name, err)
-	}
-	return t, err
-}
-
-// gzipFirstByte begins no text, since a Writer quotes control characters.
-const gzipFirstByte = 0x1f
-
-// Parse reads a trace or an access log. It stops with a *textfile.LineError at the
-// first line that it cannot understand.
-func Parse(src io.Reader) (*Trace, error) {
-	in := bufio.NewReader(src)
-	start, err := in.Peek(1)
-	switch {
-	case err == io.EOF:
-		return nil, ErrEmpty
-	case err != nil:
-		return nil, err
-	case start[0] != gzipFirstByte:
-		return parseText(in)
-	}
-	text, decoded := io.Pipe()
-	defer func() { _ = text.Close() }()
-	go func() {
-		r := format.NewReader(in, 1)
-		defer r.Close()
-		_, err := r.Decode(context.Background(), decoded)
-		decoded.CloseWithError(err)
-	}()
-	return parseText(text)
-}
-
-func parseText(src io.Reader) (*Trace, error) {
-	t := new(Trace)
-	lines := textfile.NewScanner(src)
-	for lines.Scan() {
-		if err := t.addLine(lines.Text()); err != nil {
-			return nil, &textfile.LineError{Line: lines.Line(), Err: err}
+	for _, r := range t.Reads {
+		if err := visit(r); err != nil {
+			return err
 		}
 	}
-	if err := lines.Err(); err != nil {
-		return nil, err
-	}
-	if len(t.Reads) == 0 {
-		return nil, ErrEmpty
-	}
-	return t, nil
+	return nil
 }
+
+// Close frees the temporary file that holds the reads of a long trace.
+func (t *Trace) Close() { t.earlier.close() }

@@ -36,6 +36,14 @@ func gzipped(text string) string {
 	return out.String()
 }
 
+func parse(src io.Reader) (*Trace, error) {
+	l := newLoader(Options{})
+	if err := l.read(src, "log"); err != nil {
+		return nil, err
+	}
+	return l.finish()
+}
+
 func formatted(t *Trace) string {
 	var out strings.Builder
 	w := NewWriter(&out)
@@ -62,7 +70,7 @@ func TestTypedFormsReadAlike(t *testing.T) {
 		"heading":          "# headstart trace 1\n# a comment\nPath\tSize\n" + clean,
 		"padded, quoted":   " ./a//café.h \t 10\t\n\"b c\"\t\"0\"\na/café.h\t\t12\n",
 	} {
-		got, err := Parse(strings.NewReader(text))
+		got, err := parse(strings.NewReader(text))
 		if err != nil || !reflect.DeepEqual(got.Paths, []string{"a/café.h", "b c"}) ||
 			!reflect.DeepEqual(got.Reads, []Read{{0, 10}, {1, 0}, {0, 12}}) {
 			t.Errorf("%s: %+v, %v", name, got, err)
@@ -88,11 +96,7 @@ func TestAccessLog(t *testing.T) {
 		`"\x16\x03\x01" 400 157 "-" "-"`:                             "",
 		`"" 400 0`:                                                   "",
 	} {
-		var got Trace
-		err := got.addLine("example.com:80 2001:db8::1 - - [01/Aug/1995:00:00:01 -0400] " + rest)
-		if err != nil || formatted(&got) != want || got.Skipped+len(got.Reads) != 1 {
-			t.Errorf("%s: %q, %d skipped, %v", rest, formatted(&got), got.Skipped, err)
-		}
+		checkLine(t, "", "example.com:80 2001:db8::1 - - [01/Aug/1995:00:00:01 -0400] "+rest, want)
 	}
 }
 
@@ -108,11 +112,12 @@ func TestBadLineIsReportedByNumber(t *testing.T) {
 		"\"a\t10":                     "quote",
 		"# headstart trace 2":         "version",
 		`h - - [t] "GET /a HTTP/1.0"`: "neither",
+		"a\x00b\t1":                   "NUL",
 		"\x1b[2J":                     `\x1b`,
 	} {
 		start := clean + "\n" + line + "\n"
 		for _, text := range []string{start, gzipped(start + strings.Repeat(clean, 9999))} {
-			_, err := Parse(strings.NewReader(text))
+			_, err := parse(strings.NewReader(text))
 			if bad, ok := errors.AsType[*textfile.LineError](err); !ok || bad.Line != 5 || !strings.Contains(err.Error(), want) {
 				t.Errorf("%q: %v", line, err)
 			}
@@ -122,7 +127,7 @@ func TestBadLineIsReportedByNumber(t *testing.T) {
 
 func TestLoadNamesTheFile(t *testing.T) {
 	name := filepath.Join(t.TempDir(), "reads")
-	if _, err := Load(name); !errors.Is(err, fs.ErrNotExist) {
+	if _, err := LoadFiles([]string{name}, Options{}); !errors.Is(err, fs.ErrNotExist) {
 		t.Errorf("missing file: %v", err)
 	}
 	packed := gzipped(clean)
@@ -132,7 +137,7 @@ func TestLoadNamesTheFile(t *testing.T) {
 		if err := os.WriteFile(name, []byte(text), 0o600); err != nil {
 			t.Fatal(err)
 		}
-		if _, err := Load(name); !errors.Is(err, want) || err != nil && !strings.Contains(err.Error(), name) {
+		if _, err := LoadFiles([]string{name}, Options{}); !errors.Is(err, want) || err != nil && !strings.Contains(err.Error(), name) {
 			t.Errorf("%q: %v", text, err)
 		}
 	}
@@ -163,10 +168,10 @@ include/stdio.h	9223372036854775807
 	if got := formatted(&want); got != stored {
 		t.Errorf("wrote\n%s", got)
 	}
-	if got, err := Parse(strings.NewReader(stored)); err != nil || !reflect.DeepEqual(got, &want) {
+	if got, err := parse(strings.NewReader(stored)); err != nil || !reflect.DeepEqual(got, &want) {
 		t.Errorf("read %+v, %v", got, err)
 	}
-	if _, err := Parse(strings.NewReader("# headstart trace 2\n" + stored)); err == nil || !strings.Contains(err.Error(), "newer") {
+	if _, err := parse(strings.NewReader("# headstart trace 2\n" + stored)); err == nil || !strings.Contains(err.Error(), "newer") {
 		t.Errorf("a later version gave %v", err)
 	}
 }
@@ -176,7 +181,7 @@ func TestHeadingMayNameNoOtherUnit(t *testing.T) {
 		"size": true, "Bytes": true, "size_bytes": true, "Size (bytes)": true, "size in bytes": true, "Size [B]": true,
 		"size_kb": false, "Size (MiB)": false, "size in kilobytes": false,
 	} {
-		if _, err := Parse(strings.NewReader("path\t" + heading + "\n" + clean)); (err == nil) != accepted {
+		if _, err := parse(strings.NewReader("path\t" + heading + "\n" + clean)); (err == nil) != accepted {
 			t.Errorf("%s: %v", heading, err)
 		}
 	}
@@ -191,7 +196,7 @@ func TestAnyPathSurvives(t *testing.T) {
 		for _, pieces := range rapid.SliceOfN(rapid.SliceOfN(piece, 1, 5), 1, 5).Draw(t, "paths") {
 			want.Add(strings.Join(pieces, ""), rapid.Int64Min(0).Draw(t, "size"))
 		}
-		if got, err := Parse(strings.NewReader(formatted(&want))); err != nil || !reflect.DeepEqual(got, &want) {
+		if got, err := parse(strings.NewReader(formatted(&want))); err != nil || !reflect.DeepEqual(got, &want) {
 			t.Fatalf("%q came back as %+v, %v", formatted(&want), got, err)
 		}
 	})
@@ -221,7 +226,7 @@ func TestConcurrentRecordsLeaveInWholeLines(t *testing.T) {
 	if err := w.Flush(); err != nil {
 		t.Fatal(err)
 	}
-	if got, err := Parse(&out); err != nil || len(got.Reads) != 4000 || len(got.Paths) != 4 {
+	if got, err := parse(&out); err != nil || len(got.Reads) != 4000 || len(got.Paths) != 4 {
 		t.Errorf("reading it back: %v", err)
 	}
 }
@@ -240,14 +245,16 @@ func FuzzParse(f *testing.F) {
 	f.Add(clean)
 	f.Add(gzipped(clean))
 	f.Add(`h - - [t] "GET http://h/a%20b/?c HTTP/1.0" 200 7 "-" "-"`)
+	for _, sample := range samples {
+		f.Add(sample.header + sample.line)
+	}
 	f.Fuzz(func(t *testing.T, text string) {
-		got, err := Parse(strings.NewReader(text))
+		got, err := parse(strings.NewReader(text))
 		if err != nil {
 			return
 		}
-		again, err := Parse(strings.NewReader(formatted(got)))
-		if err != nil || !reflect.DeepEqual(again.Reads, got.Reads) || !reflect.DeepEqual(again.Paths, got.Paths) ||
-			got.Paths[0] != path.Clean(got.Paths[0]) {
+		again, err := parse(strings.NewReader(formatted(got)))
+		if err != nil || formatted(again) != formatted(got) || got.Paths[0] != path.Clean(got.Paths[0]) {
 			t.Fatalf("%+v came back as %+v, %v", got, again, err)
 		}
 	})
