@@ -1,11 +1,11 @@
 # 'make release' writes the archives, the Debian packages and their checksums to
 # dist/. It needs git, bash, zip and GNU's make, tar and coreutils. To build for your
-# own machine, 'go install ./cmd/...' is enough.
+# own machine, 'CGO_ENABLED=0 go install ./cmd/...' is enough.
 
 SYSTEMS ?= linux-amd64 linux-arm64 darwin-amd64 darwin-arm64 freebsd-amd64 windows-amd64
 
 nfpm := github.com/goreleaser/nfpm/v2/cmd/nfpm@v2.48.0
-commands := $(notdir $(wildcard cmd/*))
+commands := $(patsubst cmd/%/main.go,%,$(wildcard cmd/*/main.go))
 work := dist/work
 host := $(CURDIR)/$(work)/host
 doc := $(work)/share/doc/headstart

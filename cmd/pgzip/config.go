@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"os"
 	"slices"
@@ -58,8 +59,11 @@ func parse(program string, args []string) (*config, error) {
 	return c, c.resolve()
 }
 
-// resolve settles what depends on several flags.
+// resolve decides what depends on several flags.
 func (c *config) resolve() error {
+	if c.set.Given("10") {
+		return errors.New("there is no level -10: use -0 to -9, or -11")
+	}
 	compressing := c.Action == gzfile.Compress
 	c.UseName, c.UseTime = *cmp.Or(c.name, &compressing), *cmp.Or(c.time, &compressing)
 	c.Suffix = cmp.Or(map[format.Format]string{format.Zlib: ".zz", format.Zip: ".zip"}[c.Format], ".gz")

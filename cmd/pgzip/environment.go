@@ -14,7 +14,7 @@ func (c *config) parseEnvironment() error {
 		return err
 	} else if given {
 		for _, flag := range c.set.All() {
-			if flag.Given && !allowedInGZIP(flag) {
+			if flag.Changed && !allowedInGZIP(flag) {
 				c.inquiry.Answer = nil
 				return fmt.Errorf("%s: option not valid in GZIP environment variable", flag.Spellings()[0])
 			}
@@ -39,6 +39,6 @@ func (c *config) parseVariable(name string) (given bool, err error) {
 
 // allowedInGZIP admits what gzip does there, and pigz's flags of the same kind:
 // none changes which files are made or removed.
-func allowedInGZIP(flag *getopt.Flag) bool {
-	return flag.Name == "11" || flag.Letter != "" && strings.Contains("0123456789nNqvR"+"mMpbiHUFIJO", flag.Letter)
+func allowedInGZIP(flag getopt.Flag) bool {
+	return flag.Name == "11" || flag.Shorthand != "" && strings.Contains("0123456789nNqvR"+"mMpbiHUFIJO", flag.Shorthand)
 }

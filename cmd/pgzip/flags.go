@@ -86,8 +86,8 @@ func (c *config) definePigzFlags() {
 	set.Heading(compressionHeading)
 	set.Switch("11", "", "compress as tightly as possible, and slowly", c.level(deflate.Tightest))
 	set.Switch("0", "0", "store without compressing", c.level(0))
-	// Left undefined, it would be taken for -1 -0, and store.
-	set.Value("10", "", "", func(string) error { return errors.New("the levels are -0 to -9, and -11") }).Switch = true
+	// This is refused. Left undefined, it would be taken for -1 -0, and store.
+	set.Switch("10", "", "", func() {})
 	set.Value("processes", "p", "use `N` threads (default: one for each core)", c.setThreads)
 	set.Value("blocksize", "b", "compress in pieces of `N` KiB", c.setPieceSize)
 	set.Bool(&c.Codec.Independent, "independent", "i", "make each piece decodable on its own")

@@ -36,7 +36,7 @@ func AddFlags(set *getopt.FlagSet) *Flags {
 	set.Heading(ReportsHeading)
 	progress.AddFlag(set, &f.progress)
 	forms := getopt.OneOf("text", "json")
-	getopt.Var(set, &f.stats, "stats", "end with rates and waits, in the `FORM` text or json", forms).Bare = "text"
+	getopt.Var(set, &f.stats, "stats", "end with rates and waits, in the `FORM` text or json", forms).NoOptDefVal = "text"
 
 	f.prefetch = AddPrefetchFlags(set)
 	set.Heading("Cache (off unless one of these is given)")

@@ -1,156 +1,144 @@
-// Package getopt defines flags, and parses command lines as GNU's getopt_long
-// does. Package manual turns the same definitions into help, man pages and
+// Package getopt defines flags on a pflag.FlagSet, and parses command lines for it as
+// GNU's getopt_long does. Package manual turns the same flags into help, man pages and
 // completions.
 //
-// pflag does not serve here. Its parser knows no abbreviations, reads -S=x as "x",
-// accepts --force=false, ignores -test.gz and words its errors differently, and
-// scripts notice each of these. It also imports net, which links the C library and
-// adds nearly as much to a start as cat takes in all.
+// Only the parser is our own. pflag's knows no abbreviations and no -11, reads -S=x as
+// "x", accepts --force=false and words its errors differently, and scripts notice each.
 package getopt
 
 import (
 	"slices"
 	"strings"
+
+	"github.com/spf13/pflag"
 )
 
-// A Flag is one option of a command.
-//
-// A flag whose name is its letter has no long form. One whose name is two digits
-// is given with one dash, like pigz's -11.
-type Flag struct {
-	Name    string
-	Letter  string   // empty for none
-	Aliases []string // further long names
-	Switch  bool     // it takes no value
-	Bare    string   // if set, the value is optional, and this is its default
-	Given   bool     // Parse has met it
+// The keys of our entries in pflag.Flag.Annotations.
+const (
+	HeadingKey = "heading" // what help lists the flag under
+	AliasesKey = "aliases" // its further long names
+	ChoicesKey = "choices" // the words that a shell may offer for its value
+	RareKey    = "rare"    // present if --help gives only its name
+	// A flag gives up a shared abbreviation to one that has fewer entries here.
+	yieldsKey = "yields"
+)
 
-	Usage   string // a word in `backquotes` stands for the value; empty hides the flag
-	Heading string // what it is listed under
-	Rare    bool   // --help gives only its name
+// A Flag is a pflag.Flag, with the ways in which it is written. One whose name is its
+// letter has no long form. One whose name is two digits takes one dash, like pigz's -11.
+type Flag struct{ *pflag.Flag }
 
-	set       func(value string) error
-	extension bool
-
-	// Only help needs these, so a normal start does not pay for the formatting.
-	choices     func() []string
-	defaultText func() string
-}
+// IsSwitch reports whether the flag takes no value.
+func (f Flag) IsSwitch() bool { return strings.HasPrefix(f.Value.Type(), "bool") }
 
 // HasLongForm reports whether the flag can be given with two dashes.
-func (f *Flag) HasLongForm() bool { return f.Name != f.Letter && !isDigitPair(f.Name) }
+func (f Flag) HasLongForm() bool { return f.Name != f.Shorthand && !isDigitPair(f.Name) }
 
-// Spellings returns the flag's short form and its long form, with their dashes,
-// as far as it has them.
-func (f *Flag) Spellings() []string {
+// Spellings returns the flag's short and long forms, as far as it has them.
+func (f Flag) Spellings() []string {
 	switch {
 	case !f.HasLongForm():
 		return []string{"-" + f.Name}
-	case f.Letter == "":
+	case f.Shorthand == "":
 		return []string{"--" + f.Name}
 	}
-	return []string{"-" + f.Letter, "--" + f.Name}
+	return []string{"-" + f.Shorthand, "--" + f.Name}
 }
 
-// ValueName returns the word that stands for the value, such as SIZE.
-func (f *Flag) ValueName() string {
-	_, quoted, _ := strings.Cut(f.Usage, "`")
-	name, _, _ := strings.Cut(quoted, "`")
+// ValueName returns the word in `backquotes` that stands for the value, such as SIZE.
+func (f Flag) ValueName() string {
+	name, _ := pflag.UnquoteUsage(f.Flag)
 	return name
 }
 
 // Description returns the usage as people read it, with any default.
-func (f *Flag) Description() string {
-	text := strings.ReplaceAll(f.Usage, "`", "")
-	if f.defaultText != nil {
-		text += " (default " + f.defaultText() + ")"
+func (f Flag) Description() string {
+	_, text := pflag.UnquoteUsage(f.Flag)
+	if f.DefValue != "" {
+		text += " (default " + f.DefValue + ")"
 	}
 	return text
 }
 
-// Choices returns the words that a shell may offer for the value.
-func (f *Flag) Choices() []string {
-	if f.choices == nil {
-		return nil
-	}
-	return f.choices()
-}
-
-// FlagSet is a command's flags.
+// A FlagSet is a command's flags. Its methods hide pflag's of the same names. An empty
+// letter gives a flag no short form, and an empty usage hides it from help.
 type FlagSet struct {
-	flags     []*Flag
-	heading   string
-	extension bool
+	*pflag.FlagSet
+	heading, yields []string // the annotations of the next flag
 }
 
 // New returns an empty set.
-func New() *FlagSet { return &FlagSet{heading: "Options"} }
+func New() *FlagSet {
+	s := &FlagSet{FlagSet: pflag.NewFlagSet("", pflag.ContinueOnError), heading: []string{"Options"}}
+	s.SortFlags = false
+	return s
+}
 
-// Heading sets what the flags defined from now on are listed under. A heading
-// may be taken up again.
-func (s *FlagSet) Heading(title string) { s.heading = title }
+// Heading sets what the flags defined from now on are listed under. It may be used again.
+func (s *FlagSet) Heading(title string) { s.heading = []string{title} }
 
 // BeginExtensions says that the tool we replace lacks the flags defined from now
 // on. They yield an abbreviation to any earlier flag, so --st stays gzip's --stdout.
-func (s *FlagSet) BeginExtensions() { s.extension = true }
+func (s *FlagSet) BeginExtensions() { s.yields = []string{"to the tool we replace"} }
+
+// annotate completes a flag that has just been defined.
+func (s *FlagSet) annotate(name string) *pflag.Flag {
+	flag := s.Lookup(name)
+	flag.Hidden, flag.DefValue = flag.Usage == "", "" // help shows no "false" or "[]"
+	flag.Annotations = map[string][]string{HeadingKey: s.heading, yieldsKey: s.yields}
+	return flag
+}
 
 // Value defines a flag that passes its value to set each time it is given.
-func (s *FlagSet) Value(name, letter, usage string, set func(string) error) *Flag {
-	flag := &Flag{Name: name, Letter: letter, Usage: usage, Heading: s.heading, set: set, extension: s.extension}
-	s.flags = append(s.flags, flag)
-	return flag
+func (s *FlagSet) Value(name, letter, usage string, set func(string) error) *pflag.Flag {
+	s.FuncP(name, letter, usage, set)
+	return s.annotate(name)
 }
 
 // Switch defines a flag without a value that calls do each time it is given.
-func (s *FlagSet) Switch(name, letter, usage string, do func()) *Flag {
-	flag := s.Value(name, letter, usage, func(string) error { do(); return nil })
-	flag.Switch = true
-	return flag
+func (s *FlagSet) Switch(name, letter, usage string, do func()) *pflag.Flag {
+	s.BoolFuncP(name, letter, usage, func(string) error { do(); return nil })
+	return s.annotate(name)
 }
 
 // Bool defines a switch that sets *on.
-func (s *FlagSet) Bool(on *bool, name, letter, usage string) *Flag {
-	return s.Switch(name, letter, usage, func() { *on = true })
+func (s *FlagSet) Bool(on *bool, name, letter, usage string) *pflag.Flag {
+	s.BoolVarP(on, name, letter, *on, usage)
+	return s.annotate(name)
 }
 
 // String defines a flag that sets *text to its value.
-func (s *FlagSet) String(text *string, name, letter, usage string) *Flag {
-	return s.Value(name, letter, usage, func(value string) error { *text = value; return nil })
+func (s *FlagSet) String(text *string, name, letter, usage string) *pflag.Flag {
+	s.StringVarP(text, name, letter, *text, usage)
+	return s.annotate(name)
 }
 
-// Strings defines a flag that appends its value to *list each time it is given.
-func (s *FlagSet) Strings(list *[]string, name, letter, usage string) *Flag {
-	return s.Value(name, letter, usage, func(value string) error { *list = append(*list, value); return nil })
+// Strings defines a flag that sets *list to all the values that it is given.
+func (s *FlagSet) Strings(list *[]string, name, letter, usage string) *pflag.Flag {
+	s.StringArrayVarP(list, name, letter, *list, usage)
+	return s.annotate(name)
 }
 
 // Alias adds another long name for a flag.
-func (s *FlagSet) Alias(alias, name string) {
-	flag := s.lookup(name)
-	flag.Aliases = append(flag.Aliases, alias)
-}
+func (s *FlagSet) Alias(alias, name string) { s.mark(AliasesKey, alias, name) }
 
-// MarkRare sets Rare in the named flags.
-func (s *FlagSet) MarkRare(names ...string) {
+// MarkRare makes --help give only the names of these flags.
+func (s *FlagSet) MarkRare(names ...string) { s.mark(RareKey, "true", names...) }
+
+// MarkAdded keeps flags that came after the first release from taking its abbreviations.
+func (s *FlagSet) MarkAdded(names ...string) { s.mark(yieldsKey, "to the first release", names...) }
+
+func (s *FlagSet) mark(key, value string, names ...string) {
 	for _, name := range names {
-		s.lookup(name).Rare = true
+		annotations := s.Lookup(name).Annotations
+		annotations[key] = append(slices.Clip(annotations[key]), value)
 	}
 }
 
 // All returns the flags in the order of their definition.
-func (s *FlagSet) All() []*Flag { return s.flags }
+func (s *FlagSet) All() (flags []Flag) {
+	s.VisitAll(func(f *pflag.Flag) { flags = append(flags, Flag{f}) })
+	return flags
+}
 
 // Given reports whether Parse has met any of the named flags.
-func (s *FlagSet) Given(names ...string) bool {
-	return slices.ContainsFunc(names, func(name string) bool { return s.lookup(name).Given })
-}
-
-func (s *FlagSet) lookup(name string) *Flag {
-	return s.find(func(f *Flag) bool { return f.Name == name })
-}
-
-func (s *FlagSet) find(matches func(*Flag) bool) *Flag {
-	if i := slices.IndexFunc(s.flags, matches); i >= 0 {
-		return s.flags[i]
-	}
-	return nil
-}
+func (s *FlagSet) Given(names ...string) bool { return slices.ContainsFunc(names, s.Changed) }

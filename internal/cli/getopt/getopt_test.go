@@ -23,7 +23,7 @@ func sample() (*FlagSet, *[]string) {
 	s.Value("suffix", "S", "use `SUF`", record)
 	s.Alias("to-stdout", "stdout")
 	s.BeginExtensions()
-	s.Value("stats", "", "report as `FORM`", record).Bare = "text"
+	s.Value("stats", "", "report as `FORM`", record).NoOptDefVal = "text"
 	return s, &seen
 }
 

@@ -1,6 +1,7 @@
 package getopt
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -36,57 +37,55 @@ func (s *FlagSet) parseLong(arg string, rest []string) ([]string, error) {
 	if len(matches) > 1 {
 		return nil, fmt.Errorf("option '--%s' is ambiguous; possibilities: '--%s'", typed, strings.Join(matches, "' '--"))
 	}
-	flag := s.lookup(matches[0])
+	flag := Flag{s.Lookup(matches[0])}
 	switch {
-	case attached && flag.Switch:
+	case attached && flag.IsSwitch():
 		return nil, fmt.Errorf("option '--%s' doesn't allow an argument", flag.Name)
 	case attached:
-	case flag.Switch || flag.Bare != "":
-		value = flag.Bare
+	case flag.NoOptDefVal != "":
+		value = flag.NoOptDefVal
 	case len(rest) == 0:
 		return nil, fmt.Errorf("option '--%s' requires an argument", flag.Name)
 	default:
 		value, rest = rest[0], rest[1:]
 	}
-	return rest, set(flag, "--"+flag.Name, value)
+	return rest, s.set(flag.Name, "--"+flag.Name, value)
 }
 
 // match returns the names of the flags that typed may stand for.
-func (s *FlagSet) match(typed string) []string {
-	var original, added []string
+func (s *FlagSet) match(typed string) (names []string) {
 	begins := func(name string) bool { return typed != "" && strings.HasPrefix(name, typed) }
-	for _, flag := range s.flags {
+	least := 0 // yields among names
+	for _, flag := range s.All() {
+		aliases, yields := flag.Annotations[AliasesKey], len(flag.Annotations[yieldsKey])
 		switch {
 		case !flag.HasLongForm():
-		case flag.Name == typed, slices.Contains(flag.Aliases, typed):
+		case flag.Name == typed, slices.Contains(aliases, typed):
 			return []string{flag.Name}
-		case !begins(flag.Name) && !slices.ContainsFunc(flag.Aliases, begins):
-		case flag.extension:
-			added = append(added, flag.Name)
-		default:
-			original = append(original, flag.Name)
+		case !begins(flag.Name) && !slices.ContainsFunc(aliases, begins):
+		case names == nil || yields < least:
+			names, least = []string{flag.Name}, yields
+		case yields == least:
+			names = append(names, flag.Name)
 		}
 	}
-	if original == nil {
-		return added
-	}
-	return original
+	return names
 }
 
 func (s *FlagSet) parseShort(cluster string, rest []string) ([]string, error) {
 	for cluster != "" {
 		letter := cluster[:1]
-		flag := s.find(func(f *Flag) bool { return f.Letter == letter })
-		if pair := cluster[:min(2, len(cluster))]; isDigitPair(pair) && s.lookup(pair) != nil {
-			letter, flag = pair, s.lookup(pair)
+		flag := s.ShorthandLookup(letter)
+		if pair := cluster[:min(2, len(cluster))]; isDigitPair(pair) && s.Lookup(pair) != nil {
+			letter, flag = pair, s.Lookup(pair)
 		}
 		if flag == nil {
 			return nil, fmt.Errorf("invalid option -- '%s'", diagnostic.Escape(letter))
 		}
 		cluster = cluster[len(letter):]
-		value := flag.Bare
+		value := flag.NoOptDefVal
 		switch {
-		case flag.Switch || value != "":
+		case value != "":
 		case cluster != "":
 			value, cluster = cluster, ""
 		case len(rest) == 0:
@@ -94,18 +93,18 @@ func (s *FlagSet) parseShort(cluster string, rest []string) ([]string, error) {
 		default:
 			value, rest = rest[0], rest[1:]
 		}
-		if err := set(flag, "-"+letter, value); err != nil {
+		if err := s.set(flag.Name, "-"+letter, value); err != nil {
 			return nil, err
 		}
 	}
 	return rest, nil
 }
 
-func set(flag *Flag, spelling, value string) error {
-	if err := flag.set(value); err != nil {
+func (s *FlagSet) set(name, spelling, value string) error {
+	err := errors.Unwrap(s.Set(name, value)) // the value's own error, without pflag's words
+	if err != nil {
 		return fmt.Errorf("invalid argument '%s' for '%s': %w", diagnostic.Escape(value), spelling, err)
 	}
-	flag.Given = true
 	return nil
 }
 

@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/spf13/pflag"
+
 	"github.com/headstart/headstart/internal/cli/size"
 )
 
@@ -42,26 +44,49 @@ func (p Parser[T]) formatAll(values []T) []string {
 	return words
 }
 
-// Each defines a flag that passes its parsed value to use each time it is given.
-func Each[T any](s *FlagSet, name, usage string, p Parser[T], use func(T)) *Flag {
-	flag := s.Value(name, "", usage, func(text string) error {
-		value, err := p.Parse(strings.TrimSpace(text))
-		if err == nil {
-			use(value)
+// A parsed is the pflag.Value of a Parser. It passes each value that it reads to use.
+type parsed[T any] struct {
+	parser Parser[T]
+	use    func(T)
+	isList bool   // the text holds values between commas
+	text   string // as last given
+}
+
+func (v *parsed[T]) String() string { return v.text }
+func (v *parsed[T]) Type() string   { return "value" }
+
+func (v *parsed[T]) Set(text string) error {
+	items := []string{text}
+	if v.text = text; v.isList {
+		items = strings.Split(text, ",")
+	}
+	for _, item := range items {
+		value, err := v.parser.Parse(strings.TrimSpace(item))
+		if err != nil {
+			return err
 		}
-		return err
-	})
-	flag.choices = func() []string { return p.formatAll(p.Choices) }
+		v.use(value)
+	}
+	return nil
+}
+
+func (v *parsed[T]) define(s *FlagSet, name, usage string) *pflag.Flag {
+	s.Var(v, name, usage)
+	flag := s.annotate(name)
+	flag.Annotations[ChoicesKey] = v.parser.formatAll(v.parser.Choices)
 	return flag
 }
 
-// Var defines a flag that sets *target. Help shows the present value as the
-// default, unless it is zero.
-func Var[T comparable](s *FlagSet, target *T, name, usage string, p Parser[T]) *Flag {
+// Each defines a flag that passes its parsed value to use each time it is given.
+func Each[T any](s *FlagSet, name, usage string, p Parser[T], use func(T)) *pflag.Flag {
+	return (&parsed[T]{parser: p, use: use}).define(s, name, usage)
+}
+
+// Var defines a flag that sets *target, whose present value is the default unless it is zero.
+func Var[T comparable](s *FlagSet, target *T, name, usage string, p Parser[T]) *pflag.Flag {
 	flag := Each(s, name, usage, p, func(value T) { *target = value })
-	var zero T
-	if initial := *target; initial != zero {
-		flag.defaultText = func() string { return p.format(initial) }
+	if *target != *new(T) {
+		flag.DefValue = p.format(*target)
 	}
 	return flag
 }
@@ -71,32 +96,19 @@ const longestDefault = 6
 
 // List defines a flag with values between commas. It replaces the default in
 // *target, adds to earlier uses of the flag, and drops repeats.
-func List[T comparable](s *FlagSet, target *[]T, name, usage string, p Parser[T]) *Flag {
+func List[T comparable](s *FlagSet, target *[]T, name, usage string, p Parser[T]) *pflag.Flag {
 	var given []T
-	flag := Each(s, name, usage, p, func(value T) {
+	flag := (&parsed[T]{parser: p, isList: true, use: func(value T) {
 		if !slices.Contains(given, value) {
 			given = append(given, value)
 		}
 		*target = given
-	})
-	setItem := flag.set
-	flag.set = func(text string) error {
-		for item := range strings.SplitSeq(text, ",") {
-			if err := setItem(item); err != nil {
-				return err
-			}
-		}
-		return nil
+	}}).define(s, name, usage)
+	words := p.formatAll(*target)
+	if len(words) > longestDefault {
+		words = slices.Replace(words, 3, len(words)-1, "...")
 	}
-	if initial := *target; len(initial) > 0 {
-		flag.defaultText = func() string {
-			words := p.formatAll(initial)
-			if len(words) > longestDefault {
-				words = slices.Replace(words, 3, len(words)-1, "...")
-			}
-			return strings.Join(words, ",")
-		}
-	}
+	flag.DefValue = strings.Join(words, ",")
 	return flag
 }
 
@@ -164,10 +176,7 @@ func Or[T comparable](p Parser[T], word string, meaning T) Parser[T] {
 }
 
 // OrAuto also accepts "auto", for the zero value.
-func OrAuto[T comparable](p Parser[T]) Parser[T] {
-	var zero T
-	return Or(p, "auto", zero)
-}
+func OrAuto[T comparable](p Parser[T]) Parser[T] { return Or(p, "auto", *new(T)) }
 
 // Optional yields pointers, so that a given zero differs from an absent flag.
 func Optional[T any](p Parser[T]) Parser[*T] {
@@ -185,6 +194,4 @@ func Optional[T any](p Parser[T]) Parser[*T] {
 }
 
 // SizeOrAuto reads a size for which 0 has a meaning of its own, and "auto" as nil.
-func SizeOrAuto() Parser[*int64] {
-	return OrAuto(Optional(SizeFrom(0)))
-}
+func SizeOrAuto() Parser[*int64] { return OrAuto(Optional(SizeFrom(0))) }

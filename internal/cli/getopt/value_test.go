@@ -62,7 +62,7 @@ func TestFlagsDescribeThemselvesAsBeforeParsing(t *testing.T) {
 	}
 	var got []string
 	for _, flag := range s.All() {
-		got = append(got, fmt.Sprintf("%s: %s %v", flag.ValueName(), flag.Description(), flag.Choices()))
+		got = append(got, fmt.Sprintf("%s: %s %v", flag.ValueName(), flag.Description(), flag.Annotations[ChoicesKey]))
 	}
 	want := []string{
 		"NAME: paint it NAME (default red) [red green]",

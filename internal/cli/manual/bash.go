@@ -40,7 +40,7 @@ func (p *Page) bash() string {
 		var spellings, next []string
 		for _, flag := range at.flags {
 			spellings = append(spellings, flag.Spellings()...)
-			if !flag.Switch {
+			if !flag.IsSwitch() {
 				fmt.Fprintf(&arms, "\t\t%s) %s ;;\n", bashValuePattern(flag), bashValue(flag))
 			}
 		}
@@ -58,22 +58,22 @@ func (p *Page) bash() string {
 }
 
 // bashValuePattern matches what stands before the flag's value.
-func bashValuePattern(flag *getopt.Flag) string {
+func bashValuePattern(flag getopt.Flag) string {
 	patterns := []string{"--" + flag.Name + "="}
-	if flag.Bare == "" {
+	if flag.NoOptDefVal == "" {
 		patterns = append(patterns, flag.Spellings()...)
 	}
 	return strings.Join(patterns, " | ")
 }
 
-func bashValue(flag *getopt.Flag) string {
+func bashValue(flag getopt.Flag) string {
 	switch flag.ValueName() {
 	case fileValue:
 		return "names=files"
 	case directoryValue:
 		return "names=directories"
 	}
-	return bashWords(flag.Choices())
+	return bashWords(flag.Annotations[getopt.ChoicesKey])
 }
 
 func bashWords(words []string) string { return "words=" + singleQuoted(strings.Join(words, " ")) }

@@ -10,7 +10,7 @@ import (
 // A place is a point on the command line, and what may be typed there.
 type place struct {
 	after    string // the subcommand's words so far, each followed by a space
-	flags    []*getopt.Flag
+	flags    []getopt.Flag
 	next     []word // the words that lead on to a subcommand
 	operands bool   // file names may follow
 }

@@ -32,7 +32,7 @@ func defineFlags(set *getopt.FlagSet) {
 	set.String(new(string), "list", "l", "read `FILE`")
 	set.String(new(string), "remove-priority-dir", "", "forget `DIR`")
 	getopt.Var(set, new("red"), "color", "paint it `NAME`", getopt.OneOf("red", "green"))
-	getopt.Var(set, new(string), "stats", "report as `FORM`", getopt.OneOf("text", "json")).Bare = "text"
+	getopt.Var(set, new(string), "stats", "report as `FORM`", getopt.OneOf("text", "json")).NoOptDefVal = "text"
 	getopt.Var(set, new(int), "depth", "go `N` deep", getopt.Between(1, 9))
 	set.MarkRare("depth")
 }

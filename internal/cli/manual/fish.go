@@ -41,26 +41,26 @@ func (p *Page) fish() string {
 	return script + rules.String()
 }
 
-func fishNames(flag *getopt.Flag) string {
+func fishNames(flag getopt.Flag) string {
 	var names string
-	if flag.Letter != "" {
-		names = " -s " + flag.Letter
+	if flag.Shorthand != "" {
+		names = " -s " + flag.Shorthand
 	}
 	switch {
 	case flag.HasLongForm():
 		return names + " -l " + flag.Name
-	case flag.Letter == "":
-		return " -o " + flag.Name // several characters behind one dash
+	case flag.Shorthand == "":
+		return " -o " + flag.Name // several characters after one dash
 	}
 	return names
 }
 
-func fishValue(flag *getopt.Flag) string {
-	choices := " -a " + singleQuoted(strings.Join(flag.Choices(), " "))
+func fishValue(flag getopt.Flag) string {
+	choices := " -a " + singleQuoted(strings.Join(flag.Annotations[getopt.ChoicesKey], " "))
 	switch {
-	case flag.Switch:
+	case flag.IsSwitch():
 		return ""
-	case flag.Bare != "":
+	case flag.NoOptDefVal != "":
 		return " -f" + choices
 	case flag.ValueName() == fileValue:
 		return " -r -F"

@@ -46,7 +46,7 @@ func writeGroup(text *strings.Builder, g group, all bool) (abridged bool) {
 	fmt.Fprintf(text, "\n%s:\n", g.heading)
 	var named []string
 	for _, flag := range g.flags {
-		if flag.Rare && !all {
+		if flag.Annotations[getopt.RareKey] != nil && !all {
 			named = append(named, longestSpelling(flag))
 		} else {
 			writeRow(text, flagSynopsis(flag), usageColumn, flag.Description())
@@ -59,7 +59,7 @@ func writeGroup(text *strings.Builder, g group, all bool) (abridged bool) {
 	return len(named) > 0
 }
 
-func flagSynopsis(flag *getopt.Flag) string {
+func flagSynopsis(flag getopt.Flag) string {
 	names := strings.Join(flag.Spellings(), ", ")
 	if strings.HasPrefix(names, "--") {
 		names = "    " + names // in line with the long names that follow a letter

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/headstart/headstart/internal/cli/getopt"
 )
 
 // toolkit lists the commands whose pages refer to each other.
@@ -47,7 +49,7 @@ func (r *roff) flags(g group) {
 		for _, spelling := range flag.Spellings() {
 			names = append(names, bold(spelling))
 		}
-		for _, alias := range flag.Aliases {
+		for _, alias := range flag.Annotations[getopt.AliasesKey] {
 			names = append(names, bold("--"+alias))
 		}
 		r.WriteString(".TP\n" + withValue(strings.Join(names, ", "), flag, italic(flag.ValueName())) + "\n")

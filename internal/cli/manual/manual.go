@@ -1,6 +1,6 @@
 // Package manual lets a command describe itself. One Page, which holds the very
 // flags that the command parses, gives --help, the man page and the shells'
-// completions, so none of them can fall behind.
+// completions, so none of them can go out of date.
 //
 // The texts are built by hand rather than with text/template, whose reflection
 // would keep the linker from dropping unused code from pgzip and pcat.
@@ -42,13 +42,13 @@ func (p *Page) synopsis() string {
 }
 
 // documentedFlags leaves out the hidden ones.
-func (p *Page) documentedFlags() []*getopt.Flag {
-	return slices.DeleteFunc(slices.Clone(p.Flags.All()), func(f *getopt.Flag) bool { return f.Usage == "" })
+func (p *Page) documentedFlags() []getopt.Flag {
+	return slices.DeleteFunc(p.Flags.All(), func(f getopt.Flag) bool { return f.Hidden })
 }
 
 type group struct {
 	heading string
-	flags   []*getopt.Flag
+	flags   []getopt.Flag
 }
 
 // groups sorts the documented flags under their headings, which stand in the
@@ -56,9 +56,10 @@ type group struct {
 func (p *Page) groups() []group {
 	var groups []group
 	for _, flag := range p.documentedFlags() {
-		i := slices.IndexFunc(groups, func(g group) bool { return g.heading == flag.Heading })
+		heading := flag.Annotations[getopt.HeadingKey][0]
+		i := slices.IndexFunc(groups, func(g group) bool { return g.heading == heading })
 		if i < 0 {
-			i, groups = len(groups), append(groups, group{heading: flag.Heading})
+			i, groups = len(groups), append(groups, group{heading: heading})
 		}
 		groups[i].flags = append(groups[i].flags, flag)
 	}
@@ -66,17 +67,17 @@ func (p *Page) groups() []group {
 }
 
 // withValue appends to a flag's names how its value is given.
-func withValue(names string, flag *getopt.Flag, valueName string) string {
+func withValue(names string, flag getopt.Flag, valueName string) string {
 	switch {
-	case flag.Switch:
+	case flag.IsSwitch():
 		return names
-	case flag.Bare != "":
+	case flag.NoOptDefVal != "":
 		return names + "[=" + valueName + "]"
 	}
 	return names + " " + valueName
 }
 
-func longestSpelling(flag *getopt.Flag) string {
+func longestSpelling(flag getopt.Flag) string {
 	spellings := flag.Spellings()
 	return spellings[len(spellings)-1]
 }

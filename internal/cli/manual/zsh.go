@@ -62,13 +62,13 @@ func zshSpecs(at place) []string {
 }
 
 // zshFlagSpec starts with a star, since any flag may be given again.
-func zshFlagSpec(flag *getopt.Flag, spelling string) string {
+func zshFlagSpec(flag getopt.Flag, spelling string) string {
 	description := "[" + zshEscapes.Replace(flag.Description()) + "]"
 	value := ":" + flag.ValueName() + ":" + zshAction(flag)
 	switch {
-	case flag.Switch:
+	case flag.IsSwitch():
 		return "*" + spelling + description
-	case flag.Bare != "":
+	case flag.NoOptDefVal != "":
 		return "*" + spelling + "=-" + description + ":" + value
 	case strings.HasPrefix(spelling, "--"):
 		return "*" + spelling + "=" + description + value
@@ -76,8 +76,8 @@ func zshFlagSpec(flag *getopt.Flag, spelling string) string {
 	return "*" + spelling + "+" + description + value
 }
 
-func zshAction(flag *getopt.Flag) string {
-	switch choices := flag.Choices(); {
+func zshAction(flag getopt.Flag) string {
+	switch choices := flag.Annotations[getopt.ChoicesKey]; {
 	case flag.ValueName() == fileValue:
 		return "_files"
 	case flag.ValueName() == directoryValue:

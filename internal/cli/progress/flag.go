@@ -12,5 +12,5 @@ const (
 // AddFlag defines --progress.
 func AddFlag(set *getopt.FlagSet, when *string) {
 	*when = Auto
-	getopt.Var(set, when, "progress", "show a bar `WHEN`: always, never, auto", getopt.OneOf(Auto, Always, Never)).Bare = Always
+	getopt.Var(set, when, "progress", "show a bar `WHEN`: always, never, auto", getopt.OneOf(Auto, Always, Never)).NoOptDefVal = Always
 }
