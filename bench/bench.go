@@ -50,6 +50,7 @@ prints what was measured so far, and gives 130.`},
 		paperMetadataCommand,
 		dataCommand,
 		mountCommand,
+		networkCommand,
 	},
 }
 

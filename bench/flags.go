@@ -2,14 +2,17 @@ package bench
 
 import (
 	"errors"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
 
 	"github.com/headstart/headstart/bench/internal/disk"
+	"github.com/headstart/headstart/bench/internal/sweep"
 	"github.com/headstart/headstart/internal/cli/getopt"
 	"github.com/headstart/headstart/internal/cli/size"
 	"github.com/headstart/headstart/internal/testkit/corpus"
+	"github.com/headstart/headstart/internal/testkit/netmount"
 )
 
 // The kinds of value that several commands take.
@@ -53,7 +56,27 @@ func parseShare(text string) (float64, error) {
 	return 0, errors.New("want a share from 0 to 1, such as 0.95 or 95%")
 }
 
-const modelHeading = "Disk model"
+const (
+	modelHeading   = "Disk model"
+	storageHeading = "Disk model or network mount"
+)
+
+var storageNames = "a model (" + strings.Join(disk.Names(), ", ") + ") or a real mount (sshfs, webdav, capped)"
+
+// checkStorageFlags refuses a flag that would change none of the storages, which the flag chooser has named.
+func checkStorageFlags(set *getopt.FlagSet, chooser string, storages ...string) error {
+	model := slices.ContainsFunc(storages, disk.IsModel) || slices.Contains(storages, sweep.PaperDisk)
+	rclone := slices.Contains(storages, string(netmount.WebDAV)) || slices.Contains(storages, string(netmount.Capped))
+	switch {
+	case set.Given("rate", "latency") && !model && !slices.ContainsFunc(storages, disk.IsNetwork):
+		return errors.New("--rate and --latency change a model or a network mount: choose one with " + chooser)
+	case set.Given("seek", "requests") && !model:
+		return errors.New("--seek and --requests change a model: choose one with " + chooser)
+	case set.Given("rclone-flags") && !rclone:
+		return errors.New("--rclone-flags changes the mounts webdav and capped: choose one with " + chooser)
+	}
+	return nil
+}
 
 // modelSpeedFlags defines the flags that change how fast a disk model is.
 func modelSpeedFlags(set *getopt.FlagSet, o *disk.Overrides) {

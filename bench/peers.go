@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
-	"slices"
 	"strings"
 
 	"github.com/headstart/headstart/bench/internal/disk"
@@ -35,14 +34,14 @@ func definePeersFlags(set *getopt.FlagSet, c *peers.Config) {
 	ops := getopt.OneOf(peers.Compress, peers.Decompress, peers.Cat, peers.Tree)
 	levels := getopt.OneOf(1, 2, 3, 4, 5, 6, 7, 8, 9, peers.ExhaustiveLevel)
 	threads := getopt.Or(getopt.Between(1, runtime.NumCPU()), "all", 0)
-	conditions := getopt.OneOf(peers.Warm, peers.Cold, "hdd", "net")
+	conditions := getopt.OneOf(append([]string{peers.Warm, peers.Cold}, disk.Storages()...)...)
 	set.Heading("What to time, between commas")
 	getopt.List(set, &c.Ops, "ops", "`OPERATIONS`: compress, decompress, cat, or tree for -r", ops)
 	getopt.List(set, &c.Tools, "tools", "`TOOLS` with any flags (default: all installed)", tool)
 	getopt.List(set, &c.Levels, "levels", "`LEVELS`: 1 to 9, and 11", levels)
 	getopt.List(set, &c.From, "from", "whose output to decompress: `TOOLS`", getopt.Func(parseCompressor))
 	getopt.List(set, &c.Cores, "threads", "`NUMBERS` of threads and cores", threads)
-	getopt.List(set, &c.Conditions, "conditions", "`NAMES`: warm, cold, or cold on the model hdd or net", conditions)
+	getopt.List(set, &c.Conditions, "conditions", "`NAMES`: warm, cold, or cold on "+storageNames, conditions)
 
 	set.Heading("How")
 	runsFlag(set, &c.Runs)
@@ -66,8 +65,9 @@ func definePeersFlags(set *getopt.FlagSet, c *peers.Config) {
 	seedFlag(set, &c.Seed)
 	set.String(&c.Dir, "dir", "", "work in `DIR` (default: a temporary one)")
 
-	set.Heading(modelHeading)
+	set.Heading(storageHeading)
 	modelFlags(set, &c.Overrides)
+	rcloneFlag(set, &c.RcloneFlags)
 }
 
 func peersExperiment(set *getopt.FlagSet) experiment {
@@ -84,10 +84,10 @@ func peersExperiment(set *getopt.FlagSet) experiment {
 	definePeersFlags(set, &c)
 	return func(ctx context.Context, operands []string, meter *trial.Meter) (*report.Report, error) {
 		c.Files = operands
-		switch {
-		case c.Overrides != disk.Overrides{} && !slices.Contains(c.Conditions, "hdd") && !slices.Contains(c.Conditions, "net"):
-			return nil, errors.New("--rate, --latency, --seek and --requests change a model: add hdd or net to --conditions")
-		case len(operands) > 0 && len(c.Data) == 0 && set.Given("size", "files", "seed"):
+		if err := checkStorageFlags(set, "--conditions", c.Conditions...); err != nil {
+			return nil, err
+		}
+		if len(operands) > 0 && len(c.Data) == 0 && set.Given("size", "files", "seed") {
 			return nil, errors.New("--size, --files and --seed are for generated data, and a named file is read whole")
 		}
 		return peers.Run(ctx, c, meter)

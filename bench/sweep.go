@@ -67,11 +67,12 @@ func defineLimitFlags(set *getopt.FlagSet, c *sweep.LimitConfig) {
 	dataFlag(set, &c.Data)
 	set.String(&c.Dir, "dir", "", "generate it in `DIR` (default: a temporary one)")
 
-	set.Heading(modelHeading)
-	disks := getopt.OneOf(sweep.RealDisk, "hdd", "net", sweep.PaperDisk)
-	getopt.Var(set, &c.Disk, "disk", "the `DISK`: real, hdd, net or paper", disks)
+	set.Heading(storageHeading)
+	disks := getopt.OneOf(append([]string{sweep.RealDisk, sweep.PaperDisk}, disk.Storages()...)...)
+	getopt.Var(set, &c.Disk, "disk", "the `DISK`: real, paper, "+storageNames, disks)
 	modelFlags(set, &c.Overrides)
-	getopt.Var(set, &c.Memory, "memory", "its page cache holds `SIZE` (default: everything)", positiveSize)
+	getopt.Var(set, &c.Memory, "memory", "a model's page cache holds `SIZE` (default: everything)", positiveSize)
+	rcloneFlag(set, &c.RcloneFlags)
 }
 
 func limitExperiment(set *getopt.FlagSet) experiment {
@@ -86,9 +87,12 @@ func limitExperiment(set *getopt.FlagSet) experiment {
 	}
 	defineLimitFlags(set, &c)
 	return func(ctx context.Context, operands []string, meter *trial.Meter) (*report.Report, error) {
+		if err := checkStorageFlags(set, "--disk", c.Disk); err != nil {
+			return nil, err
+		}
 		switch {
-		case c.Disk == sweep.RealDisk && (c.Overrides != disk.Overrides{} || c.Memory > 0):
-			return nil, errors.New("--rate, --latency, --seek, --requests and --memory change a model: choose one with --disk")
+		case c.Memory > 0 && (c.Disk == sweep.RealDisk || disk.IsNetwork(c.Disk)):
+			return nil, errors.New("--memory changes a model: choose one with --disk")
 		case len(operands) == 1 && set.Given("data", "dir"):
 			return nil, errors.New("--data and --dir are for generated data: leave them out, or leave out the file")
 		case len(operands) == 1 && operands[0] == "":

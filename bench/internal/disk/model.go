@@ -42,9 +42,19 @@ func Paper(rate float64) Model {
 	return Model{Name: "paper", Rate: rate, Seek: time.Duration(float64(hdd.Seek) * hdd.Rate / rate), Requests: hdd.Requests}
 }
 
-// Named returns the model "hdd" or "net", with a user's changes.
+func models() []Model { return []Model{HDD(), Net()} }
+
+// Names lists the models that [Named] knows.
+func Names() (names []string) {
+	for _, model := range models() {
+		names = append(names, model.Name)
+	}
+	return names
+}
+
+// Named returns a model, with a user's changes.
 func Named(name string, o Overrides) (model Model, found bool) {
-	for _, model := range []Model{HDD(), Net()} {
+	for _, model := range models() {
 		if model.Name == name {
 			return model.With(o), true
 		}

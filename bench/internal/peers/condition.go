@@ -5,19 +5,25 @@ import (
 	"context"
 	"errors"
 	"os"
+	"path/filepath"
 	"sync"
 
 	"golang.org/x/sync/errgroup"
 
 	"github.com/headstart/headstart/bench/internal/disk"
 	"github.com/headstart/headstart/bench/internal/trial"
+	"github.com/headstart/headstart/internal/testkit/netmount"
 )
 
-func modelled(condition string) bool { return condition != Warm && condition != Cold }
+// local reports whether the tools read the files where they are.
+func local(condition string) bool { return condition == Warm || condition == Cold }
 
 func conditionName(condition string) string {
-	if modelled(condition) {
+	switch {
+	case disk.IsModel(condition):
 		return "cold on the " + condition + " model"
+	case disk.IsNetwork(condition):
+		return "cold on " + condition
 	}
 	return condition
 }
@@ -25,14 +31,23 @@ func conditionName(condition string) string {
 // A stage is where the tools of a heat find their files.
 type stage struct {
 	condition string
-	files     []string // as the tools name them
-	backing   []string // the same files, without any model in front
+	files     []string        // as the tools name them
+	backing   []string        // the same files, without any mount in front
+	network   *netmount.Mount // nil unless the condition is a network mount
 	close     func() error
 }
 
 func (t *contest) stage(condition, root string, files []string) (stage, error) {
-	st := stage{condition, within(root, files), within(root, files), func() error { return nil }}
-	if !modelled(condition) {
+	st := stage{condition: condition, files: within(root, files), backing: within(root, files), close: func() error { return nil }}
+	if local(condition) {
+		return st, nil
+	}
+	if opts, found := disk.Network(condition, t.Overrides, t.RcloneFlags); found {
+		m, err := netmount.Start(root, opts)
+		if err != nil {
+			return stage{}, err
+		}
+		st.files, st.network, st.close = within(m.Dir, files), m, m.Close
 		return st, nil
 	}
 	model, _ := disk.Named(condition, t.Overrides)
@@ -57,9 +72,27 @@ func (t *contest) canMount(condition string) bool {
 		err = st.close()
 	}
 	if err != nil {
-		t.note("The %s model was left out: %v.", condition, err)
+		t.note("The condition %s was left out: %v.", condition, err)
 	}
 	return err == nil
+}
+
+// remount makes a network mount cold. It then lists the files' folders, as a
+// shell does for a * before the command starts.
+func (st stage) remount() error {
+	if err := st.network.Remount(); err != nil {
+		return err
+	}
+	listed := map[string]bool{}
+	for _, file := range st.files {
+		if dir := filepath.Dir(file); !listed[dir] {
+			listed[dir] = true
+			if _, err := os.ReadDir(dir); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
 }
 
 var errNotWarm = errors.New("the input does not stay in the page cache")
@@ -94,12 +127,15 @@ func (st stage) reset(ctx context.Context) (doubt, err error) {
 			if st.condition != Cold {
 				err = trial.Reading(st.backing[i], warm)
 			}
-			if st.condition != Warm && err == nil {
+			if st.condition != Warm && st.network == nil && err == nil {
 				err = trial.Reading(st.files[i], evict)
 			}
 			return err
 		})
 	}
 	err = group.Wait()
+	if st.network != nil && err == nil {
+		err = st.remount()
+	}
 	return doubt, err
 }

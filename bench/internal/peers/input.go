@@ -24,7 +24,7 @@ const SmallFiles = "small"
 type input struct {
 	name   string
 	folder bool
-	glance bool // only model disks, one level and one number of cores
+	glance bool // only models and network mounts, one level and one number of cores
 	root   string
 	files  []string // relative to root
 	size   int64

@@ -50,13 +50,17 @@ func (t *contest) runMeet(ctx context.Context, m meet) (err error) {
 	var races []*race
 	stages := map[string]stage{}
 	for _, h := range m {
-		st, staged := stages[h.condition]
+		condition := h.condition
+		if h.op == Tree {
+			condition = Warm // the files are only copied; each run mounts its own copy
+		}
+		st, staged := stages[condition]
 		if !staged {
-			if st, err = t.stage(h.condition, job.root, job.files); err != nil {
+			if st, err = t.stage(condition, job.root, job.files); err != nil {
 				return err
 			}
 			defer func() { err = cmp.Or(st.close(), err) }()
-			stages[h.condition] = st
+			stages[condition] = st
 		}
 		for _, c := range h.contestants {
 			races = append(races, &race{contest: t, heat: h, contestant: c, stage: st, expected: job.expected})

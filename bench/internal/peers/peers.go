@@ -26,10 +26,10 @@ const (
 	Compress   Op = "compress"   // to standard output
 	Decompress Op = "decompress" // to standard output
 	Cat        Op = "cat"        // into a pipe
-	Tree       Op = "tree"       // compress a copy of a folder in place, with -r
+	Tree       Op = "tree"       // compress a copy of the input in place, with -r
 )
 
-// Warm and Cold are conditions, beside the models of [disk.Named].
+// Warm and Cold are conditions, beside those of [disk.Storages].
 const (
 	Warm = "warm"
 	Cold = "cold"
@@ -53,15 +53,16 @@ type Config struct {
 	Seed  uint64
 	Dir   string // for generated data and outputs; empty for the temporary directory
 
-	Ops        []Op
-	Levels     []int
-	From       []Tool // make the files to decompress
-	Cores      []int  // 0 is all
-	Conditions []string
-	Overrides  disk.Overrides
-	CatFlags   []string
-	Sink       Sink // of Compress and Decompress
-	Runs       int
+	Ops         []Op
+	Levels      []int
+	From        []Tool // make the files to decompress
+	Cores       []int  // 0 is all
+	Conditions  []string
+	Overrides   disk.Overrides
+	RcloneFlags []string
+	CatFlags    []string
+	Sink        Sink // of Compress and Decompress
+	Runs        int
 
 	Tools                []Tool // if none, all that are known
 	Against, SizeAgainst Tool   // the peers that ratios refer to; empty for the usual ones
@@ -81,8 +82,9 @@ type heat struct {
 }
 
 type contestant struct {
-	tool Tool
-	runs []launch.Usage
+	tool     Tool
+	runs     []launch.Usage
+	requests []int64 // that each run sent over a network mount
 	// output is the length of what it wrote, once that has been verified.
 	output   int64
 	verified bool

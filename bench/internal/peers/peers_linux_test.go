@@ -9,15 +9,18 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/headstart/headstart/bench/internal/report/reporttest"
 	"github.com/headstart/headstart/bench/internal/trial"
+	"github.com/headstart/headstart/internal/testkit/netmount"
+	"github.com/headstart/headstart/internal/testkit/netmount/netmounttest"
 	"github.com/headstart/headstart/internal/testkit/testenv"
 )
 
 type result struct {
 	Operation, Tool, Condition, From, Error, Against string
-	Level, Runs                                      int
+	Level, Runs, Requests                            int
 	Seconds                                          float64
 	Size                                             float64 `json:"output_ratio"`
 	SpeedRatio                                       float64 `json:"speed_ratio"`
@@ -207,6 +210,25 @@ func TestArguments(t *testing.T) {
 		args := c.tool.arguments(heat{op: Compress, level: c.level, cores: 2}, []string{"file"})
 		if got := args[min(1, len(args)):]; !slices.Equal(got, strings.Fields(c.want)) {
 			t.Errorf("%s at level %d: got %q, want %q", c.tool, c.level, got, c.want)
+		}
+	}
+}
+
+func TestNetworkMountsAreColdInEveryRunAndTakeOutput(t *testing.T) {
+	t.Parallel()
+	netmounttest.Require(t, netmount.Kinds...)
+	testenv.Tool(t, "gzip")
+	c := small(t, Cat, Tree)
+	c.Data, c.Tools, c.Conditions = []string{SmallFiles}, []Tool{"cat", "gzip"}, []string{"sshfs", "webdav", "capped"}
+	c.Overrides.Latency, c.Runs = new(time.Millisecond), 1 // the timed run of cat follows one that is verified
+	c.RcloneFlags = []string{"--vfs-cache-mode=minimal"}
+	rows, notes, err := run(t.Context(), t, c)
+	if err != nil || len(rows) != 3+2 || !strings.Contains(notes, "1ms round trip, 40 MB/s for each connection, --vfs") {
+		t.Fatalf("rows %+v, error %v, notes:\n%s", rows, err, notes)
+	}
+	for _, row := range rows {
+		if row.Requests < c.Count {
+			t.Errorf("not every file crossed the link: %+v", row)
 		}
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/headstart/headstart/internal/sys"
+	"github.com/headstart/headstart/internal/testkit/netmount"
 )
 
 // findTools keeps those of the wanted tools that are installed and fit an operation.
@@ -70,7 +71,7 @@ func (t *contest) plan(inputs []*input) error {
 	}
 	if len(t.heats) == 0 {
 		return errors.New(strings.Join(append([]string{
-			"nothing to measure: no tool fits these operations and inputs (decompress needs a file, and tree a warm folder)",
+			"nothing to measure: no tool fits these operations and inputs (decompress needs a file; tree needs a warm folder, sshfs or webdav)",
 		}, t.notes...), "\n"))
 	}
 	return nil
@@ -79,12 +80,12 @@ func (t *contest) plan(inputs []*input) error {
 // suits reports whether an operation under a condition makes sense on the input.
 func (in *input) suits(op Op, condition string) bool {
 	switch {
-	case in.glance && !modelled(condition):
+	case in.glance && local(condition):
 		return false
 	case op == Decompress:
 		return !in.folder
 	case op == Tree:
-		return in.folder && condition == Warm
+		return in.folder && condition == Warm || condition == string(netmount.SSHFS) || condition == string(netmount.WebDAV)
 	}
 	return true
 }

@@ -77,6 +77,10 @@ func (r *race) turn(ctx context.Context) error {
 	if err := r.reset(ctx); err != nil {
 		return err
 	}
+	if r.stage.network != nil {
+		before := r.stage.network.Counts()
+		defer func() { r.requests = append(r.requests, r.stage.network.Counts().Since(before).Requests) }()
+	}
 	used, err := once(ctx)
 	if err == nil {
 		r.runs = append(r.runs, used)

@@ -34,7 +34,7 @@ func (t *contest) report() *report.Report {
 		return nil
 	}
 	r.Model = strings.Join(models, " and ")
-	if r.Model != "" && slices.ContainsFunc(t.heats, func(h heat) bool { return !modelled(h.condition) }) {
+	if r.Model != "" && slices.ContainsFunc(t.heats, func(h heat) bool { return !disk.IsModel(h.condition) }) {
 		r.Model += ", in the tables that say so"
 	}
 	r.Charts = t.charts()
@@ -56,11 +56,24 @@ func (t *contest) method() []string {
 	if slices.Contains(t.Ops, Cat) {
 		notes = append(notes, "Copied data goes into a pipe and is counted. One more run, not timed, is verified.")
 	}
+	if mounts := t.networkMounts(); len(mounts) > 0 {
+		notes = append(notes, "Real network mounts, with a slow link to a server on this machine: "+strings.Join(mounts, "; ")+". "+
+			"Each run gets a new mount with empty caches. Except for tree, its folders are listed first, as a shell does for *.")
+	}
 	if launch.Exact {
 		return append(notes, "A tool is held to the number of cores shown. "+
-			"pbench itself, which reads the pipe and serves a model, is not.")
+			"pbench itself, which reads the pipe and serves a model or a link, is not.")
 	}
 	return append(notes, "On this system, cores are only what a tool is asked to use, and peak memory is not measured.")
+}
+
+func (t *contest) networkMounts() (described []string) {
+	for _, h := range t.heats {
+		if opts, found := disk.Network(h.condition, t.Overrides, t.RcloneFlags); found && !slices.Contains(described, opts.String()) {
+			described = append(described, opts.String())
+		}
+	}
+	return described
 }
 
 func (h heat) title() string {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/headstart/headstart/bench/internal/disk"
 	"github.com/headstart/headstart/bench/internal/launch"
 	"github.com/headstart/headstart/bench/internal/report"
 	"github.com/headstart/headstart/bench/internal/trial"
@@ -107,12 +108,14 @@ func (t *contest) columns(h heat) []report.Column {
 
 		{Key: "cold_time_ratio", Heading: report.HeadingIf(besideWarm, "Time/warm")},
 		{Key: "cores_speed_ratio", Heading: report.HeadingIf(besideFewer, fewest)},
+
+		{Key: "requests", Heading: report.HeadingIf(disk.IsNetwork(h.condition), "Requests")},
 	}
 }
 
 func (t *contest) row(h heat, c *contestant) []report.Cell {
 	condition := h.condition
-	if modelled(condition) {
+	if disk.IsModel(condition) {
 		condition += " model"
 	}
 	cells := []report.Cell{
@@ -124,7 +127,11 @@ func (t *contest) row(h heat, c *contestant) []report.Cell {
 		cells = append(cells, report.Null(), report.Null(), report.Null().Shown("FAILED"))
 		return append(cells, report.Nulls(len(t.columns(h))-len(cells))...)
 	}
-	return slices.Concat(cells, h.figures(c), t.besidePeers(h, c), t.besideItself(h, c))
+	requests := report.Null()
+	if len(c.requests) > 0 {
+		requests = report.Count(trial.Median(c.requests))
+	}
+	return slices.Concat(cells, h.figures(c), t.besidePeers(h, c), t.besideItself(h, c), []report.Cell{requests})
 }
 
 func (h heat) figures(c *contestant) []report.Cell {

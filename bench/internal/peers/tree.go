@@ -8,8 +8,10 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/headstart/headstart/bench/internal/disk"
 	"github.com/headstart/headstart/bench/internal/launch"
 	"github.com/headstart/headstart/bench/internal/trial"
+	"github.com/headstart/headstart/internal/testkit/netmount"
 )
 
 // treeSuffix ends the name of every copy, so that no tool passes over one that
@@ -32,7 +34,7 @@ func (r *race) inPlace(ctx context.Context) (_ launch.Usage, err error) {
 	if err := trial.Flush(tree); err != nil { // or a tool that syncs would pay for the copy too
 		return launch.Usage{}, err
 	}
-	used, err := r.command([]string{tree}).Run(ctx)
+	used, err := r.compressTree(ctx, tree)
 	if err != nil {
 		return launch.Usage{}, err
 	}
@@ -45,4 +47,21 @@ func (r *race) inPlace(ctx context.Context) (_ launch.Usage, err error) {
 		}
 	}
 	return used, r.accept(plain, packed.Bytes, err)
+}
+
+// compressTree runs the tool on a folder. Under a network condition, its input and its output both cross the link.
+func (r *race) compressTree(ctx context.Context, tree string) (launch.Usage, error) {
+	opts, remote := disk.Network(r.condition, r.Overrides, r.RcloneFlags)
+	if !remote {
+		return r.command([]string{tree}).Run(ctx)
+	}
+	opts.Writable = true
+	m, err := netmount.Start(tree, opts)
+	if err != nil {
+		return launch.Usage{}, err
+	}
+	before := m.Counts()
+	used, err := r.command([]string{m.Dir}).Run(ctx)
+	r.requests = append(r.requests, m.Counts().Since(before).Requests)
+	return used, errors.Join(err, m.Close())
 }

@@ -13,10 +13,11 @@ import (
 	"github.com/headstart/headstart/bench/internal/report"
 	"github.com/headstart/headstart/bench/internal/trial"
 	"github.com/headstart/headstart/internal/testkit/corpus"
+	"github.com/headstart/headstart/internal/testkit/netmount"
 	"github.com/headstart/headstart/prefetch"
 )
 
-// RealDisk and PaperDisk are values of [LimitConfig.Disk], beside those of [disk.Named].
+// RealDisk and PaperDisk are values of [LimitConfig.Disk], beside those of [disk.Storages].
 const (
 	RealDisk  = "real"
 	PaperDisk = "paper"
@@ -38,9 +39,10 @@ type LimitConfig struct {
 	Depths      []int   // 0 is automatic
 	Modes       []prefetch.Mode
 
-	Disk      string
-	Overrides disk.Overrides
-	Memory    int64 // of a model's page cache; 0 if it holds everything
+	Disk        string
+	Overrides   disk.Overrides
+	RcloneFlags []string
+	Memory      int64 // of a model's page cache; 0 if it holds everything
 }
 
 // PublishedLimits are the powers of two from 4 KiB to 512 MiB.
@@ -71,16 +73,15 @@ func (c *LimitConfig) settings() []prefetch.Options {
 }
 
 // Limit runs a sweep. With an error, it also returns what was measured, if anything was.
-func Limit(ctx context.Context, c LimitConfig, meter *trial.Meter) (*report.Report, error) {
+func Limit(ctx context.Context, c LimitConfig, meter *trial.Meter) (_ *report.Report, err error) {
 	meter.Begin("preparing")
 	in := &input{LimitConfig: c}
-	defer in.close()
+	defer func() { err = errors.Join(err, in.close()) }()
 	if err := in.open(); err != nil {
 		return nil, err
 	}
 	size := c.Size
 	if size == 0 {
-		var err error
 		if size, err = in.sizeForBudget(ctx); err != nil {
 			return nil, err
 		}
@@ -108,6 +109,7 @@ type input struct {
 	fileSize  int64
 	generator io.Reader
 	scratch   string
+	network   *netmount.Mount // shows the file as it was at the last call of storage
 }
 
 func (in *input) name() string {
@@ -130,9 +132,30 @@ func (in *input) open() (err error) {
 	return err
 }
 
-func (in *input) close() {
+func (in *input) close() error {
+	err := in.unmount()
 	_ = in.file.Close()
 	_ = os.RemoveAll(in.scratch)
+	return err
+}
+
+func (in *input) unmount() (err error) {
+	if in.network != nil {
+		err, in.network = in.network.Close(), nil
+	}
+	return err
+}
+
+// mount starts a new server too, since one remembers the size of a file that has grown since.
+func (in *input) mount(opts netmount.Options) (name string, err error) {
+	path, err := filepath.EvalSymlinks(in.file.Name()) // a link could lead around the mount
+	if err = errors.Join(err, in.unmount()); err != nil {
+		return "", err
+	}
+	if in.network, err = netmount.Start(filepath.Dir(path), opts); err != nil {
+		return "", err
+	}
+	return filepath.Join(in.network.Dir, filepath.Base(path)), nil
 }
 
 // storage returns the last size bytes, or a few more so as to start on a page.
@@ -159,6 +182,12 @@ func (in *input) storage(ctx context.Context, size int64) (*storage, error) {
 		}
 		model = model.With(in.Overrides)
 		s.model = &model
+	} else if opts, found := disk.Network(in.Disk, in.Overrides, in.RcloneFlags); found {
+		name, err := in.mount(opts)
+		if err != nil {
+			return nil, err
+		}
+		s.network = &network{in.network, opts, name}
 	}
 	return s, nil
 }

@@ -75,6 +75,9 @@ func limitNotes(in *input, e *experiment) []string {
 		notes = append(notes, "Every run starts with an empty modelled page cache of "+size.Format(s.memory)+".")
 	case s.model != nil:
 		notes = append(notes, "Every run starts with an empty modelled page cache, large enough for the file.")
+	case s.network != nil:
+		notes = append(notes, "The file is read through a real mount, with a slow link to a server on this machine: "+
+			s.network.opts.String()+". Every run gets a new mount with empty caches.")
 	case s.notCold != nil:
 		notes = append(notes, fmt.Sprintf("The runs may NOT be cold: %v.", s.notCold))
 	default:
@@ -123,10 +126,17 @@ func yardstickTable(e *experiment) report.Table {
 
 // diskCell labels a row, which in CSV has no report around it.
 func diskCell(s *storage) report.Cell {
-	if s.model == nil {
-		return report.Text(RealDisk)
+	return report.Text(s.name())
+}
+
+func (s *storage) name() string {
+	switch {
+	case s.model != nil:
+		return s.model.Name + " model"
+	case s.network != nil:
+		return string(s.network.opts.Kind)
 	}
-	return report.Text(s.model.Name + " model")
+	return RealDisk
 }
 
 func limitCell(r *row) report.Cell {
@@ -196,6 +206,8 @@ func limitChart(in *input, e *experiment) report.Chart {
 	where := "real disk"
 	if e.storage.model != nil {
 		where = e.storage.model.Name + " disk model"
+	} else if e.storage.network != nil {
+		where = e.storage.name() + " mount"
 	}
 	chart := report.Chart{
 		Name:  "limit-" + in.Disk,

@@ -12,6 +12,7 @@ import (
 
 	"github.com/headstart/headstart/bench/internal/disk"
 	"github.com/headstart/headstart/bench/internal/trial"
+	"github.com/headstart/headstart/internal/testkit/netmount"
 	"github.com/headstart/headstart/prefetch"
 )
 
@@ -22,10 +23,18 @@ type storage struct {
 	file      *os.File // data, unless that is in memory
 	off, size int64
 	model     *disk.Model // stands in front of data; nil for the real device
+	network   *network    // stands in front of file; nil if there is none
 	memory    int64       // of the model's page cache; 0 if it holds everything
 
 	notCold error // why some run may not have been cold
 	notWarm bool  // data did not stay in the page cache when it should have
+}
+
+// A network is a real mount that shows a file.
+type network struct {
+	*netmount.Mount
+	opts netmount.Options
+	name string // of the file in the mount
 }
 
 // warm returns the bytes without any device in the way.
@@ -51,8 +60,17 @@ func (s *storage) cold(ctx context.Context) (coldFile, error) {
 		data, err := s.warm(ctx)
 		return coldFile{modelled: disk.NewFile(*s.model, data, s.size, s.memory)}, err
 	}
-	s.notCold = cmp.Or(s.notCold, trial.Evict(s.file, s.off-s.off%trial.EvictionUnit))
-	f, err := os.Open(s.file.Name()) // afresh, since the kernel keeps advice with the open file
+	name := s.file.Name()
+	if s.network == nil {
+		s.notCold = cmp.Or(s.notCold, trial.Evict(s.file, s.off-s.off%trial.EvictionUnit))
+	} else {
+		name = s.network.name
+		_, err := s.warm(ctx) // for the server
+		if err = cmp.Or(err, s.network.Remount()); err != nil {
+			return coldFile{}, err
+		}
+	}
+	f, err := os.Open(name) // afresh, since the kernel keeps advice with the open file
 	if err != nil {
 		return coldFile{}, err
 	}
