@@ -7,11 +7,13 @@ import (
 
 	"github.com/headstart/headstart/cmd/internal/readjob"
 	"github.com/headstart/headstart/internal/cli/diagnostic"
+	"github.com/headstart/headstart/internal/sys"
 )
 
 func main() { os.Exit(run(os.Args[1:])) }
 
 func run(args []string) (status int) {
+	sys.AbortOnCrash()
 	var opts options
 	operands, err := opts.define().Flags.Parse(args)
 	if opts.inquiry.Answer != nil {
@@ -26,7 +28,7 @@ func run(args []string) (status int) {
 		diagnostic.Print(os.Stderr, err.Error())
 		return 1
 	}
-	defer job.Close()
+	defer func() { job.Close(status != 0) }()
 	if !concatenate(job, opts.format) {
 		return 1
 	}

@@ -7,11 +7,14 @@ import (
 
 	"github.com/headstart/headstart/internal/cli/diagnostic"
 	"github.com/headstart/headstart/internal/cli/progress"
+	"github.com/headstart/headstart/internal/sys/inherited"
 )
 
 // canAsk reports whether someone is there to answer. A shell without job control
 // starts a background command with interrupts ignored.
-func canAsk() bool { return isTerminal(os.Stdin) && !signal.Ignored(os.Interrupt) }
+func (c *config) canAsk() bool {
+	return (c.presumeTerminal || isTerminal(os.Stdin)) && !signal.Ignored(os.Interrupt)
+}
 
 // confirm asks whether to overwrite a file. It takes one line and no more from
 // standard input.
@@ -19,7 +22,7 @@ func (r *reporter) confirm(name string) bool {
 	fmt.Fprintf(r.stderr, "%s: %s already exists; do you wish to overwrite (y or n)? ", diagnostic.Program(), diagnostic.Escape(name))
 	var answer []byte
 	for next := make([]byte, 1); next[0] != '\n'; answer = append(answer, next[0]) {
-		if _, err := os.Stdin.Read(next); err != nil {
+		if _, err := (inherited.Input{File: os.Stdin}).Read(next); err != nil {
 			break
 		}
 	}

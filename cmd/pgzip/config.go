@@ -23,10 +23,11 @@ const (
 // config is what the command's name, environment and arguments ask for.
 type config struct {
 	gzfile.Options
-	operands       []string
-	quiet, verbose bool
-	notices        []string // to print before the work
-	inquiry        manual.Inquiry
+	operands        []string
+	quiet, verbose  bool
+	presumeTerminal bool     // act as if standard input were one
+	notices         []string // to print before the work
+	inquiry         manual.Inquiry
 
 	set        *getopt.FlagSet
 	page       manual.Page
@@ -44,6 +45,7 @@ func parse(program string, args []string) (*config, error) {
 	case strings.HasPrefix(program, "un"), strings.HasPrefix(program, "gun"):
 		c.Action = gzfile.Decompress
 	}
+	c.page.ShortVersion = program == "pigz" || program == "unpigz" // workflow managers paste it into YAML
 	c.defineFlags()
 
 	err := c.parseEnvironment()
@@ -57,6 +59,12 @@ func parse(program string, args []string) (*config, error) {
 		return nil, err
 	}
 	return c, c.resolve()
+}
+
+// usesStdout reports whether any result goes to standard output.
+func (c *config) usesStdout() bool {
+	readsStdin := slices.Contains(c.operands, "-") || len(c.operands) == 0 && !c.set.Given("files-from")
+	return c.Action == gzfile.List || c.Action != gzfile.Test && (c.ToStdout || readsStdin)
 }
 
 // resolve decides what depends on several flags.

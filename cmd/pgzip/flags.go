@@ -60,6 +60,7 @@ func (c *config) defineGzipFlags() {
 		c.Replace.NoSync, c.Replace.SyncKept = false, true
 	})
 	set.Switch("ascii", "a", "", func() { c.notices = append(c.notices, "option --ascii ignored on this system") })
+	set.Bool(&c.presumeTerminal, "-presume-input-tty", "", "") // with three dashes; gzip's own tests use it
 
 	set.Heading(compressionHeading)
 	set.Switch("fast", "1", "compress fastest; -2 to -8 lie between (default -6)", c.level(1))

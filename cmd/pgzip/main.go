@@ -17,6 +17,8 @@ import (
 	"github.com/headstart/headstart/cmd/internal/readjob"
 	"github.com/headstart/headstart/cmd/pgzip/internal/gzfile"
 	"github.com/headstart/headstart/internal/cli/diagnostic"
+	"github.com/headstart/headstart/internal/sys"
+	"github.com/headstart/headstart/internal/sys/inherited"
 )
 
 // The exit statuses are gzip's. An error outranks a warning.
@@ -28,14 +30,15 @@ const (
 
 func main() { os.Exit(run(os.Args[1:])) }
 
-func run(args []string) int {
+func run(args []string) (status int) {
+	sys.AbortOnCrash()
 	c, err := parse(diagnostic.Program(), args)
 	if err != nil {
 		diagnostic.Usage(os.Stderr, err)
 		return statusError
 	}
 	if c.inquiry.Answer != nil {
-		if _, err := fmt.Print(c.inquiry.Answer()); err != nil {
+		if _, err := fmt.Fprint(inherited.Stdout(), c.inquiry.Answer()); err != nil {
 			diagnostic.Print(os.Stderr, gzfile.StdoutName+": "+diagnostic.Cause(err))
 			return statusError
 		}
@@ -46,13 +49,12 @@ func run(args []string) int {
 			diagnostic.Print(os.Stderr, notice)
 		}
 	}
-	usesStdout := c.ToStdout || c.Action == gzfile.List || len(c.operands) == 0 && !c.set.Given("files-from") && c.Action != gzfile.Test
-	job, err := c.shared.Start(readjob.Config{Operands: c.operands, ToStdout: usesStdout, Quiet: c.quiet})
+	job, err := c.shared.Start(readjob.Config{Operands: c.operands, ToStdout: c.usesStdout(), Replaces: c.InPlace(), Quiet: c.quiet})
 	if err != nil {
 		diagnostic.Print(os.Stderr, err.Error())
 		return statusError
 	}
-	defer job.Close()
+	defer func() { job.Close(status != statusOK) }()
 	return process(c, job)
 }
 
@@ -70,7 +72,7 @@ func process(c *config, job *readjob.Job) int {
 	if job.Cached() {
 		env.Open = func(name string) (fs.File, error) { return job.Source(name).Open() }
 	}
-	if c.InPlace() && !c.Force && canAsk() {
+	if c.InPlace() && !c.Force && c.canAsk() {
 		env.Confirm = r.confirm
 	}
 
@@ -125,9 +127,9 @@ func (e terminalError) Error() string { return string(e) }
 func (c *config) checkTerminal() error {
 	switch {
 	case c.Force || c.Action == gzfile.List:
-	case c.Action == gzfile.Compress && isTerminal(os.Stdout):
+	case c.Action == gzfile.Compress && (c.presumeTerminal || isTerminal(os.Stdout)):
 		return terminalError("compressed data not written to a terminal. Use -f to force compression.")
-	case c.Action != gzfile.Compress && isTerminal(os.Stdin):
+	case c.Action != gzfile.Compress && (c.presumeTerminal || isTerminal(os.Stdin)):
 		return terminalError("compressed data not read from a terminal. Use -f to force decompression.")
 	}
 	return nil

@@ -1,5 +1,5 @@
-// Package sys tells what the process may use (cores, threads and descriptors), and
-// holds readers and writers to their contracts.
+// Package sys tells what the process may use (cores, threads and descriptors), sets how
+// it ends after a crash, and holds readers and writers to their contracts.
 package sys
 
 import (
@@ -12,7 +12,7 @@ import (
 // A goroutine in a system call keeps one of the runtime's GOMAXPROCS slots until a
 // monitor takes it away. After a calm spell that monitor looks only every 10 ms, and
 // never catches a shorter call. On two cores, two reads of 5 ms at a time can then hold
-// up all other reads and all computing, and go on doing so for good.
+// up all other reads and all computing, and go on doing so indefinitely.
 
 // waitingSlots is enough reads in flight for any round trip that the monitor misses.
 // More make idle threads slower to find work.

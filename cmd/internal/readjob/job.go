@@ -5,7 +5,7 @@
 //	shared := readjob.AddFlags(set)
 //	operands, err := set.Parse(args)
 //	job, err := shared.Start(readjob.Config{Operands: operands, ToStdout: true})
-//	defer job.Close()
+//	defer func() { job.Close(status != 0) }()
 //	list, err := prefetch.NewList(ctx, sources, job.Prefetch()) // from job.Operands and job.Source
 //	job.Watch(list.Stats)
 //	out := job.Output(os.Stdout)      // write, then out.Finish; messages go through job.Printf
@@ -24,17 +24,17 @@ import (
 	"github.com/headstart/headstart/internal/cli/diagnostic"
 	"github.com/headstart/headstart/internal/cli/progress"
 	"github.com/headstart/headstart/internal/sys"
+	"github.com/headstart/headstart/internal/sys/inherited"
 	"github.com/headstart/headstart/prefetch"
 )
 
 // Config is what a command tells of one run.
 type Config struct {
 	Operands []string // those of the command line
-	// ToStdout says that results go to standard output. It is false if they go to
-	// files of their own, or nowhere.
-	ToStdout bool
-	Quiet    bool  // -q, which turns the automatic progress bar off
-	Rate     int64 // the most bytes a second that an Output takes; 0 for no limit
+	ToStdout bool     // some results go to standard output
+	Replaces bool     // named inputs are replaced by files of their own
+	Quiet    bool     // -q, which turns the automatic progress bar off
+	Rate     int64    // the most bytes a second that an Output takes; 0 for no limit
 }
 
 // A Job is one run of a command. Its methods are safe for concurrent use.
@@ -67,7 +67,7 @@ func (f *Flags) Start(config Config) (*Job, error) {
 	err := j.openLists()
 	if err == nil && f.cache.wanted() {
 		// An idle descriptor would keep the space of an input that has been replaced.
-		j.cache, err = openSystemCache(f.cache, config.ToStdout)
+		j.cache, err = openSystemCache(f.cache, !config.Replaces)
 	}
 	if err != nil {
 		j.closeLists()
@@ -85,12 +85,14 @@ func (j *Job) suitsBar(config Config) bool {
 	if config.Quiet || !progress.Watched(os.Stderr) {
 		return false
 	}
-	if (slices.Contains(j.operands, "-") || slices.Contains(j.flags.lists, "-")) && progress.Watched(os.Stdin) {
+	if slices.ContainsFunc(slices.Concat(j.operands, j.flags.lists), mayBeTyped) && progress.Watched(os.Stdin) {
 		return false
 	}
 	info, err := os.Stdout.Stat()
 	return !config.ToStdout || err == nil && (info.Mode().IsRegular() || info.Mode().Type() == os.ModeDevice)
 }
+
+func mayBeTyped(name string) bool { return name == "-" || name == "/dev/stdin" || name == "/dev/tty" }
 
 // sumSizes sets the total, if every operand states its size.
 func (j *Job) sumSizes() {
@@ -99,7 +101,7 @@ func (j *Job) sumSizes() {
 	}
 	var total int64
 	for _, operand := range j.operands {
-		stat := prefetch.Path(operand).Stat
+		stat := path(operand).Stat
 		if operand == "-" {
 			stat = os.Stdin.Stat
 		}
@@ -160,7 +162,7 @@ func (j *Job) Stderr() io.Writer {
 	if j.bar != nil {
 		return j.bar
 	}
-	return os.Stderr
+	return inherited.Stderr()
 }
 
 // Printf writes a line to Stderr, after the name that the command was called by.
@@ -169,13 +171,14 @@ func (j *Job) Printf(format string, args ...any) {
 	diagnostic.Print(j.Stderr(), fmt.Sprintf(format, args...))
 }
 
-// Close ends the bar, prints the statistics and frees the cache.
-func (j *Job) Close() {
+// Close ends the bar, prints the statistics and frees the cache. A run that failed without
+// reading anything has no statistics, which would only bury its message.
+func (j *Job) Close(failed bool) {
 	if j.bar != nil {
 		j.bar.Stop()
 	}
-	if j.flags.stats != "" {
-		j.report(time.Since(j.began)).write(os.Stderr, j.flags.stats)
+	if j.flags.stats != "" && (!failed || j.inputStats().Bytes > 0) {
+		j.report(time.Since(j.began)).write(inherited.Stderr(), j.flags.stats)
 	}
 	j.closeLists()
 	if j.cache != nil {

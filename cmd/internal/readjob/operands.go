@@ -12,6 +12,7 @@ import (
 
 	"github.com/headstart/headstart/internal/cli/diagnostic"
 	"github.com/headstart/headstart/internal/cli/textfile"
+	"github.com/headstart/headstart/internal/sys/inherited"
 )
 
 // Operands yields the operands of the command line and then those of each
@@ -39,7 +40,7 @@ func (j *Job) Operands() iter.Seq2[string, error] {
 			if j.flags.null {
 				read = readNullEnded
 			}
-			if err := read(list.file, emit); err != nil {
+			if err := read(inherited.Input{File: list.file}, emit); err != nil {
 				more = yield("", diagnostic.About(list.name, err))
 			}
 			if !more {
@@ -61,7 +62,7 @@ func (j *Job) openLists() error {
 		file := os.Stdin
 		if name != "-" {
 			var err error
-			if file, err = os.Open(name); err != nil {
+			if file, err = inherited.Open(name); err != nil {
 				return diagnostic.About(name, err)
 			}
 		}

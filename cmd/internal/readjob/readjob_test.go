@@ -22,7 +22,7 @@ func start(t *testing.T, args string) (*Job, error) {
 	}
 	job, err := flags.Start(Config{Operands: operands, ToStdout: true})
 	if err == nil {
-		t.Cleanup(job.Close)
+		t.Cleanup(func() { job.Close(false) })
 	}
 	return job, err
 }
@@ -58,6 +58,8 @@ func TestBadFlagsAreExplained(t *testing.T) {
 		"--ss-distance 0":              "'--ss-distance': want auto or at least 1 B",
 		"--depth 0":                    "'--depth': want auto or a number",
 		"--prefetch fast":              "advise",
+		"--stats json":                 "write --stats=json",
+		"--progress never":             "write --progress=never",
 		"--stats=xml":                  "text, json",
 		"--cache-policy mru":           "hit-ratio-step",
 		"--cache-policy lru --smax 1M": "--smax: ",
@@ -124,8 +126,9 @@ func TestSourcesShareTheCache(t *testing.T) {
 	}
 }
 
-func TestPace(t *testing.T) {
-	if got := []string{pace(10, 6, 1), pace(10, 4, 1), pace(10, 1, 9)}; !slices.Equal(got, []string{"input", "compute", "output"}) {
+func TestBottleneck(t *testing.T) {
+	got := []string{bottleneck(10, 6, 1), bottleneck(10, 4, 1), bottleneck(10, 1, 9)}
+	if !slices.Equal(got, []string{"input", "compute", "output"}) {
 		t.Errorf("got %q", got)
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"io/fs"
 	"os"
 
+	"github.com/headstart/headstart/internal/sys/inherited"
 	"github.com/headstart/headstart/prefetch"
 )
 
@@ -14,13 +15,26 @@ func (j *Job) Source(operand string) prefetch.Source {
 	case operand == "-":
 		return stdin{os.Stdin}
 	case j.cache != nil:
-		return cachedPath{prefetch.Path(operand), j.cache}
+		return cachedPath{path(operand), j.cache}
 	}
-	return prefetch.Path(operand)
+	return path(operand)
 }
 
 // Cached reports whether Source reads through a cache.
 func (j *Job) Cached() bool { return j.cache != nil }
+
+// A path is like prefetch.Path, but never names a descriptor of our own.
+type path string
+
+func (p path) Stat() (fs.FileInfo, error) { return inherited.Stat(string(p)) }
+
+func (p path) Open() (fs.File, error) {
+	f, err := inherited.Open(string(p))
+	if err != nil {
+		return nil, err
+	}
+	return f, nil
+}
 
 type stdin struct{ file *os.File }
 
@@ -33,13 +47,9 @@ func (s stdin) Stat() (fs.FileInfo, error) {
 	return irregular{info}, nil
 }
 
-func (s stdin) Open() (fs.File, error) { return unclosable{s.file}, nil }
+func (s stdin) Open() (fs.File, error) { return inherited.Input{File: s.file}, nil }
 
 type irregular struct{ fs.FileInfo }
 
 func (irregular) Mode() fs.FileMode { return fs.ModeIrregular }
 func (irregular) IsDir() bool       { return false }
-
-type unclosable struct{ *os.File }
-
-func (unclosable) Close() error { return nil }

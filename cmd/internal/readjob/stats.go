@@ -11,14 +11,14 @@ import (
 	"github.com/headstart/headstart/prefetch"
 )
 
-// report is what --stats prints. Its JSON names are kept for good.
+// report is what --stats prints. Its JSON names must stay backward compatible.
 type report struct {
-	Seconds  float64        `json:"seconds"`
-	Input    flow           `json:"input"`
-	Output   flow           `json:"output"`
-	Pace     string         `json:"pace"`
-	Prefetch prefetchReport `json:"prefetch"`
-	Cache    *CacheReport   `json:"cache,omitempty"`
+	Seconds    float64        `json:"seconds"`
+	Input      flow           `json:"input"`
+	Output     flow           `json:"output"`
+	Bottleneck string         `json:"pace"`
+	Prefetch   prefetchReport `json:"prefetch"`
+	Cache      *CacheReport   `json:"cache,omitempty"`
 }
 
 type flow struct {
@@ -41,11 +41,11 @@ func (j *Job) report(elapsed time.Duration) report {
 		return flow{bytes, int64(float64(bytes) / max(elapsed, time.Microsecond).Seconds()), waited.Seconds()}
 	}
 	r := report{
-		Seconds:  elapsed.Seconds(),
-		Input:    flowOf(in.Bytes, in.Waited),
-		Output:   flowOf(j.written.Bytes(), j.written.Waited()),
-		Pace:     pace(elapsed, in.Waited, j.written.Waited()),
-		Prefetch: prefetchReport{in.Mode, in.Limit, in.SSDistance, in.Depth, in.MaxAhead},
+		Seconds:    elapsed.Seconds(),
+		Input:      flowOf(in.Bytes, in.Waited),
+		Output:     flowOf(j.written.Bytes(), j.written.Waited()),
+		Bottleneck: bottleneck(elapsed, in.Waited, j.written.Waited()),
+		Prefetch:   prefetchReport{in.Mode, in.Limit, in.SSDistance, in.Depth, in.MaxAhead},
 	}
 	if j.cache != nil {
 		r.Cache = new(ReportCache(j.cache.Stats(), j.cache.PriorityDirs()))
@@ -56,8 +56,8 @@ func (j *Job) report(elapsed time.Duration) report {
 	return r
 }
 
-// pace names the stage that took the largest part of the time.
-func pace(elapsed, input, output time.Duration) string {
+// bottleneck names the stage that took the largest part of the time.
+func bottleneck(elapsed, input, output time.Duration) string {
 	switch max(input, output, elapsed-input-output) {
 	case input:
 		return "input"
@@ -72,8 +72,8 @@ func (r report) write(w io.Writer, form string) {
 		_ = json.NewEncoder(w).Encode(r) // a failure of standard error has nowhere to go
 		return
 	}
-	text := fmt.Sprintf("time       %.3f s, paced by %s\ninput      %v\noutput     %v\nprefetch   %v\n",
-		r.Seconds, r.Pace, r.Input, r.Output, r.Prefetch)
+	text := fmt.Sprintf("time       %.3f s, bottleneck: %s\ninput      %v\noutput     %v\nprefetch   %v\n",
+		r.Seconds, r.Bottleneck, r.Input, r.Output, r.Prefetch)
 	if r.Cache != nil {
 		text += r.Cache.String()
 	}

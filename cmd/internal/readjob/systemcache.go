@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/headstart/headstart/cache"
-	"github.com/headstart/headstart/prefetch"
+	"github.com/headstart/headstart/internal/sys/inherited"
 )
 
 // systemCache is a cache of the whole file system, since operands may lie anywhere.
@@ -41,18 +41,21 @@ func (c *systemCache) absolute(name string) string {
 }
 
 type cachedPath struct {
-	prefetch.Path
+	path
 	cache *systemCache
 }
 
 // Open leaves to the system whatever has no name in the cache: a missing file,
 // whose error it words best, a pipe under /dev/fd, or a file on another volume.
 func (p cachedPath) Open() (fs.File, error) {
-	target, err := filepath.EvalSymlinks(p.cache.absolute(string(p.Path)))
+	if err := inherited.Check(string(p.path)); err != nil {
+		return nil, err
+	}
+	target, err := filepath.EvalSymlinks(p.cache.absolute(string(p.path)))
 	name, inside := strings.CutPrefix(target, p.cache.root)
 	// The cache, unlike io/fs, takes names that are not UTF-8.
 	if err == nil && inside && fs.ValidPath(strings.ToValidUTF8(name, "_")) {
 		return p.cache.Open(filepath.ToSlash(name))
 	}
-	return p.Path.Open()
+	return p.path.Open()
 }

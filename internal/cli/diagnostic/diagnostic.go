@@ -14,6 +14,8 @@ import (
 	"strings"
 	"syscall"
 	"unicode/utf8"
+
+	"github.com/headstart/headstart/internal/sys/inherited"
 )
 
 // Program returns the name that the command was called by.
@@ -22,7 +24,15 @@ func Program() string {
 }
 
 // Print writes one line to w: the command's name and then text, escaped.
-func Print(w io.Writer, text string) { fmt.Fprintf(w, "%s: %s\n", Program(), Escape(text)) }
+func Print(w io.Writer, text string) { fmt.Fprintf(patient(w), "%s: %s\n", Program(), Escape(text)) }
+
+// patient keeps a message from being lost on a stream that has become non-blocking.
+func patient(w io.Writer) io.Writer {
+	if f, ok := w.(*os.File); ok {
+		return inherited.Output{File: f}
+	}
+	return w
+}
 
 // Usage writes err to w as a fault in the command line, with where to find help.
 func Usage(w io.Writer, err error) { UsageOf(w, Program(), err) }
@@ -30,13 +40,13 @@ func Usage(w io.Writer, err error) { UsageOf(w, Program(), err) }
 // UsageOf is like Usage, but points to the help of a command such as "pcache mount".
 func UsageOf(w io.Writer, called string, err error) {
 	Print(w, err.Error())
-	fmt.Fprintf(w, "Try '%s --help' for more information.\n", called)
+	fmt.Fprintf(patient(w), "Try '%s --help' for more information.\n", called)
 }
 
 // Answer writes text, such as that of --help, to standard output and returns
 // the exit status.
 func Answer(text string) (status int) {
-	if _, err := os.Stdout.WriteString(text); err != nil {
+	if _, err := io.WriteString(inherited.Stdout(), text); err != nil {
 		Print(os.Stderr, "write error: "+Cause(err))
 		return 1
 	}

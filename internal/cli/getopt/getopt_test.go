@@ -24,6 +24,8 @@ func sample() (*FlagSet, *[]string) {
 	s.Alias("to-stdout", "stdout")
 	s.BeginExtensions()
 	s.Value("stats", "", "report as `FORM`", record).NoOptDefVal = "text"
+	s.Switch("stamp", "", "", func() { seen = append(seen, "stamp") })
+	s.MarkAdded("stamp")
 	return s, &seen
 }
 
@@ -33,6 +35,7 @@ func TestParse(t *testing.T) {
 		"-S.x -S=y -cS z":       "<.x> <=y> stdout <z> |",
 		"--suf a --suffix= b":   "<a> <> | b",
 		"--st --to --sta x":     "stdout stdout <text> | x",
+		"--stam":                "stamp |",
 		"--stats=json":          "<json> |",
 		"--number --number-":    "number number-nonblank |",
 		"-c11e -1":              "stdout 11 e fast |",

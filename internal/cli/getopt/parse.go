@@ -32,7 +32,7 @@ func (s *FlagSet) parseLong(arg string, rest []string) ([]string, error) {
 	typed, value, attached := strings.Cut(arg, "=")
 	matches := s.match(typed)
 	if len(matches) == 0 {
-		return nil, fmt.Errorf("unrecognized option '--%s'", diagnostic.Escape(arg))
+		return nil, &UnknownError{typed, fmt.Sprintf("unrecognized option '--%s'", diagnostic.Escape(arg))}
 	}
 	if len(matches) > 1 {
 		return nil, fmt.Errorf("option '--%s' is ambiguous; possibilities: '--%s'", typed, strings.Join(matches, "' '--"))
@@ -43,6 +43,9 @@ func (s *FlagSet) parseLong(arg string, rest []string) ([]string, error) {
 		return nil, fmt.Errorf("option '--%s' doesn't allow an argument", flag.Name)
 	case attached:
 	case flag.NoOptDefVal != "":
+		if err := checkDetached(flag, rest); err != nil {
+			return nil, err
+		}
 		value = flag.NoOptDefVal
 	case len(rest) == 0:
 		return nil, fmt.Errorf("option '--%s' requires an argument", flag.Name)
@@ -73,6 +76,7 @@ func (s *FlagSet) match(typed string) (names []string) {
 }
 
 func (s *FlagSet) parseShort(cluster string, rest []string) ([]string, error) {
+	typed, _, _ := strings.Cut(cluster, "=")
 	for cluster != "" {
 		letter := cluster[:1]
 		flag := s.ShorthandLookup(letter)
@@ -80,7 +84,7 @@ func (s *FlagSet) parseShort(cluster string, rest []string) ([]string, error) {
 			letter, flag = pair, s.Lookup(pair)
 		}
 		if flag == nil {
-			return nil, fmt.Errorf("invalid option -- '%s'", diagnostic.Escape(letter))
+			return nil, &UnknownError{typed, fmt.Sprintf("invalid option -- '%s'", diagnostic.Escape(letter))}
 		}
 		cluster = cluster[len(letter):]
 		value := flag.NoOptDefVal

@@ -68,9 +68,9 @@ func bashValuePattern(flag getopt.Flag) string {
 
 func bashValue(flag getopt.Flag) string {
 	switch flag.ValueName() {
-	case fileValue:
+	case FileValue:
 		return "names=files"
-	case directoryValue:
+	case DirectoryValue:
 		return "names=directories"
 	}
 	return bashWords(flag.Annotations[getopt.ChoicesKey])

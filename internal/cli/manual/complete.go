@@ -41,8 +41,8 @@ func (p *Page) places() []place {
 
 // A flag whose value has one of these names completes to the names of such things.
 const (
-	fileValue      = "FILE"
-	directoryValue = "DIR"
+	FileValue      = "FILE"
+	DirectoryValue = "DIR"
 )
 
 // singleQuoted quotes text for bash and zsh. fish reads it the same way as long as

@@ -62,9 +62,9 @@ func fishValue(flag getopt.Flag) string {
 		return ""
 	case flag.NoOptDefVal != "":
 		return " -f" + choices
-	case flag.ValueName() == fileValue:
+	case flag.ValueName() == FileValue:
 		return " -r -F"
-	case flag.ValueName() == directoryValue:
+	case flag.ValueName() == DirectoryValue:
 		return " -x -a '(__fish_complete_directories)'"
 	}
 	return " -x" + choices

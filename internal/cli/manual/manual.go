@@ -22,6 +22,8 @@ type Page struct {
 	Commands    []*Page
 	Examples    []Example
 	Sections    []Section // for the man page alone
+
+	ShortVersion bool // --version prints only its first line
 }
 
 // An Example is a command line, and what it does.

@@ -39,7 +39,14 @@ func describeBuild(info *debug.BuildInfo) build {
 }
 
 // Version returns the text of --version.
-func (p *Page) Version() string { return thisBuild().text(p.Name) }
+func (p *Page) Version() string {
+	text := thisBuild().text(p.Name)
+	if p.ShortVersion {
+		text, _, _ = strings.Cut(text, "\n")
+		text += "\n"
+	}
+	return text
+}
 
 func (b build) text(command string) string {
 	text := fmt.Sprintf("%s (headstart) %s\n", command, b.version)

@@ -78,9 +78,9 @@ func zshFlagSpec(flag getopt.Flag, spelling string) string {
 
 func zshAction(flag getopt.Flag) string {
 	switch choices := flag.Annotations[getopt.ChoicesKey]; {
-	case flag.ValueName() == fileValue:
+	case flag.ValueName() == FileValue:
 		return "_files"
-	case flag.ValueName() == directoryValue:
+	case flag.ValueName() == DirectoryValue:
 		return "_directories"
 	case len(choices) > 0:
 		return "(" + strings.Join(choices, " ") + ")"

@@ -10,6 +10,8 @@ import (
 	"time"
 
 	"golang.org/x/term"
+
+	"github.com/headstart/headstart/internal/sys/inherited"
 )
 
 const (
@@ -53,7 +55,7 @@ func Watched(f *os.File) bool {
 // is set, it appears after a second, only in the foreground of a terminal, and
 // leaves nothing behind.
 func Start(out *os.File, always bool, sample func() Sample) *Bar {
-	b := &Bar{out: out, always: always, sample: sample}
+	b := &Bar{out: inherited.Output{File: out}, always: always, sample: sample}
 	if Watched(out) {
 		fd := int(out.Fd())
 		b.width = func() (int, bool) {

@@ -5,13 +5,16 @@ package subcommand
 import (
 	"errors"
 	"fmt"
-	"os"
 	"slices"
 	"strings"
+
+	"github.com/spf13/pflag"
 
 	"github.com/headstart/headstart/internal/cli/diagnostic"
 	"github.com/headstart/headstart/internal/cli/getopt"
 	"github.com/headstart/headstart/internal/cli/manual"
+	"github.com/headstart/headstart/internal/sys"
+	"github.com/headstart/headstart/internal/sys/inherited"
 )
 
 // A Program is a set of commands.
@@ -42,6 +45,7 @@ const ErrReported = ExitStatus(1)
 
 // Run runs the command that args name, and returns the exit status.
 func (p Program) Run(args []string) (status int) {
+	sys.AbortOnCrash()
 	if len(args) > 0 && args[0] == "help" {
 		args = slices.Concat(args[1:], []string{"--help"})
 	}
@@ -54,14 +58,14 @@ func (p Program) Run(args []string) (status int) {
 	page := p.Describe(&inquiry)
 	words, err := page.Flags.Parse(args)
 	switch {
-	case inquiry.Answer != nil:
+	case inquiry.Answer != nil && (strings.HasPrefix(args[0], "-") || len(words) == 1 && p.isFamily(words[0])):
 		return diagnostic.Answer(inquiry.Answer())
 	case len(words) > 0:
-		diagnostic.Usage(os.Stderr, p.unknown(words[0]))
+		diagnostic.Usage(inherited.Stderr(), p.unknownCommand(words))
 	case err != nil:
-		diagnostic.Usage(os.Stderr, err)
+		diagnostic.Usage(inherited.Stderr(), suggestFlag(err, page.Flags))
 	default:
-		fmt.Fprint(os.Stderr, page.Help(diagnostic.Program(), false))
+		fmt.Fprint(inherited.Stderr(), page.Help(diagnostic.Program(), false))
 	}
 	return 1
 }
@@ -79,17 +83,9 @@ func (p Program) Describe(inquiry *manual.Inquiry) *manual.Page {
 	return &page
 }
 
-func (p Program) unknown(word string) error {
-	var endings []string
-	for _, c := range p.Subcommands {
-		if ending, ok := strings.CutPrefix(c.Name, word+" "); ok {
-			endings = append(endings, ending)
-		}
-	}
-	if endings != nil {
-		return fmt.Errorf("'%s' must be followed by one of %s", word, strings.Join(endings, ", "))
-	}
-	return fmt.Errorf("unknown command '%s'", word)
+// isFamily reports whether word is the first of a command's two.
+func (p Program) isFamily(word string) bool {
+	return slices.ContainsFunc(p.Subcommands, func(c Command) bool { return strings.HasPrefix(c.Name, word+" ") })
 }
 
 func (c *Command) define(help *bool) Action {
@@ -109,10 +105,30 @@ func (c *Command) run(args []string) (status int) {
 		err = c.checkOperands(len(operands))
 	}
 	if err != nil {
-		diagnostic.UsageOf(os.Stderr, called, err)
+		diagnostic.UsageOf(inherited.Stderr(), called, suggestFlag(err, c.Flags))
 		return 1
 	}
+	for _, name := range slices.Concat(operands, c.filesInFlags()) {
+		if err := inherited.Check(name); err != nil {
+			return report(diagnostic.About(name, err))
+		}
+	}
 	return report(act(operands))
+}
+
+// filesInFlags returns the values that were given for a FILE.
+func (c *Command) filesInFlags() (names []string) {
+	c.Flags.Visit(func(flag *pflag.Flag) {
+		if kind, _ := pflag.UnquoteUsage(flag); kind != manual.FileValue {
+			return
+		}
+		if list, ok := flag.Value.(pflag.SliceValue); ok {
+			names = append(names, list.GetSlice()...)
+		} else {
+			names = append(names, flag.Value.String())
+		}
+	})
+	return names
 }
 
 func (c *Command) checkOperands(given int) error {
@@ -135,7 +151,7 @@ func report(err error) (status int) {
 		return int(status)
 	}
 	for line := range strings.SplitSeq(err.Error(), "\n") { // as errors.Join leaves them
-		diagnostic.Print(os.Stderr, line)
+		diagnostic.Print(inherited.Stderr(), line)
 	}
 	return 1
 }

@@ -46,7 +46,7 @@ func compare(scope string, recorded, features []string) (problem string) {
 		}
 	}
 	report("Programs rely on these, so bring them back:", recorded, features)
-	report("If these are to be kept for good, add them to "+fileName+":", features, recorded)
+	report("If every later release is to support these, add them to "+fileName+":", features, recorded)
 	return problem
 }
 
