@@ -1,6 +1,10 @@
 package deflate
 
-import "encoding/binary"
+import (
+	"encoding/binary"
+
+	"github.com/headstart/headstart/internal/codec/rfc1951"
+)
 
 // A bitWriter writes bits into a buffer that has room for them and eight bytes more.
 // It stores a whole word each time, so out[pos] already holds the pending bits.
@@ -31,7 +35,36 @@ type slotCode struct {
 	_         uint16
 }
 
+// slotCodes says how every slot is written. The empty slot stays zero, and so takes no bits.
 type slotCodes [slots]slotCode
+
+// set fills the slots of the symbols that c has. The others keep what they held, which no
+// token of the block will ask for.
+func (s *slotCodes) set(c *blockCode) {
+	next := c.distance.firstWords()
+	for _, symbol := range c.distance.symbols() {
+		width := c.distance.lengths[symbol]
+		_, extra := rfc1951.Distance(int(symbol))
+		s[distanceSlots+symbol] = slotCode{bits: next.take(width), wordWidth: width, width: width + uint8(extra)}
+	}
+	next = c.litLen.firstWords()
+	for _, symbol := range c.litLen.symbols() {
+		width := c.litLen.lengths[symbol]
+		switch word := next.take(width); {
+		case symbol < rfc1951.EndOfBlock:
+			s[symbol] = slotCode{bits: word, width: width}
+		case symbol == rfc1951.EndOfBlock:
+			s[endSlot] = slotCode{bits: word, width: width}
+		default:
+			// Two symbols can state the longest length. The one without extra bits comes second, and wins.
+			least, extra := rfc1951.Length(int(symbol))
+			lengths := s[lengthSlots+least-rfc1951.MinMatch:][:1<<extra]
+			for more := range lengths {
+				lengths[more] = slotCode{bits: word | uint32(more)<<(width&31), width: width + uint8(extra)}
+			}
+		}
+	}
+}
 
 func packTokensGo(w *bitWriter, codes *slotCodes, tokens []token) {
 	local := *w // lets the compiler keep it in registers

@@ -1,46 +1,38 @@
 package deflate
 
-import "github.com/headstart/headstart/internal/codec/rfc1951"
+import (
+	"sync"
 
-// A blockCode is the two Huffman codes of a block, as their lengths.
+	"github.com/headstart/headstart/internal/codec/rfc1951"
+)
+
+// A blockCode is the two Huffman codes of a block.
 type blockCode struct {
-	litLen   [rfc1951.FixedLitLenSymbols]uint8
-	distance [rfc1951.FixedDistanceSymbols]uint8
+	litLen, distance huffmanCode
 }
 
-var fixedCode = func() (c blockCode) {
-	c.litLen, c.distance = rfc1951.FixedLengths()
-	return c
-}()
+var (
+	fixedLitLens, fixedDistances = rfc1951.FixedLengths()
 
-func (c *blockCode) fit(h *histogram) {
-	h.litLen[rfc1951.EndOfBlock] = 1
-	huffmanLengths(c.litLen[:], h.litLen[:], rfc1951.MaxCodeLength)
-	huffmanLengths(c.distance[:], h.distance[:], rfc1951.MaxCodeLength)
-}
-
-// cost returns the exact bits for the symbols of h, with their extra bits.
-func (c *blockCode) cost(h *histogram) (bits int) {
-	for symbol, count := range &h.litLen {
-		bits += int(count) * int(c.litLen[symbol])
-	}
-	for symbol := rfc1951.FirstLength; symbol < rfc1951.LitLenSymbols; symbol++ {
-		_, extra := rfc1951.Length(symbol)
-		bits += int(h.litLen[symbol]) * extra
-	}
-	for symbol, count := range h.distance[:rfc1951.DistanceSymbols] {
-		_, extra := rfc1951.Distance(symbol)
-		bits += int(count) * (int(c.distance[symbol]) + extra)
-	}
-	return bits
-}
+	fixedSlotCodes = sync.OnceValue(func() *slotCodes {
+		var c blockCode
+		c.litLen.setLengths(fixedLitLens[:])
+		c.distance.setLengths(fixedDistances[:])
+		// The last two symbols of each alphabet have codewords, but no meaning.
+		c.litLen.used, c.distance.used = rfc1951.LitLenSymbols, rfc1951.DistanceSymbols
+		codes := new(slotCodes)
+		codes.set(&c)
+		return codes
+	})
+)
 
 // A blockWriter writes each block in the cheapest of the three forms.
 type blockWriter struct {
 	bitWriter
-	code   blockCode
-	header dynamicHeader
-	codes  slotCodes
+	builder codeBuilder
+	code    blockCode
+	header  dynamicHeader
+	codes   slotCodes
 }
 
 // writeBlocks writes tokens that stand for the start of rest. If they reach its end,
@@ -52,26 +44,46 @@ func (w *blockWriter) writeBlocks(blocks []*histogram, tokens []token, rest []by
 	}
 }
 
-// fitDynamic makes the code and header for h, and returns the block's length in bits.
-func (w *blockWriter) fitDynamic(h *histogram) int {
-	w.code.fit(h)
-	return w.header.describe(&w.code) + w.code.cost(h)
+// fit makes the code and the header for h. It returns the exact bits of the block, after
+// its first three, with that code and with the fixed one.
+func (w *blockWriter) fit(h *histogram) (dynamic, fixed int) {
+	h.litLen[rfc1951.EndOfBlock] = 1
+	dynamic = w.builder.build(&w.code.litLen, h.litLen[:], rfc1951.MaxCodeLength) +
+		w.builder.build(&w.code.distance, h.distance[:], rfc1951.MaxCodeLength) +
+		w.header.describe(&w.code, &w.builder)
+	extraBits := 0
+	for _, symbol := range w.code.litLen.symbols() {
+		count := int(h.litLen[symbol])
+		fixed += count * int(fixedLitLens[symbol])
+		if symbol >= rfc1951.FirstLength {
+			_, extra := rfc1951.Length(int(symbol))
+			extraBits += count * extra
+		}
+	}
+	for _, symbol := range w.code.distance.symbols() {
+		count := int(h.distance[symbol])
+		fixed += count * int(fixedDistances[symbol])
+		_, extra := rfc1951.Distance(int(symbol))
+		extraBits += count * extra
+	}
+	return dynamic + extraBits, fixed + extraBits
 }
 
 // writeBlock writes the tokens that h counts, which stand for plain.
 func (w *blockWriter) writeBlock(h *histogram, tokens []token, plain []byte, final bool) {
-	dynamic, fixed := w.fitDynamic(h), fixedCode.cost(h)
+	dynamic, fixed := w.fit(h)
 	const storedOverhead = 40 // bits: the block's type, padding, and its length twice
 	switch stored := 8*len(plain) + storedOverhead*(1+len(plain)/rfc1951.MaxStored); {
 	case stored <= min(dynamic, fixed):
 		w.writeStored(plain, final)
 	case fixed <= dynamic:
 		w.startBlock(rfc1951.Fixed, final)
-		w.writeTokens(&fixedCode, tokens)
+		w.writeTokens(fixedSlotCodes(), tokens)
 	default:
 		w.startBlock(rfc1951.Dynamic, final)
 		w.header.write(&w.bitWriter)
-		w.writeTokens(&w.code, tokens)
+		w.codes.set(&w.code)
+		w.writeTokens(&w.codes, tokens)
 	}
 }
 
@@ -95,27 +107,8 @@ func (w *bitWriter) writeStored(plain []byte, final bool) {
 	}
 }
 
-func (w *blockWriter) writeTokens(c *blockCode, tokens []token) {
-	var words [maxSymbols]uint16
-	huffmanWords(words[:], c.distance[:])
-	for symbol, width := range c.distance[:rfc1951.DistanceSymbols] {
-		_, extra := rfc1951.Distance(symbol)
-		w.codes[distanceSlots+symbol] = slotCode{bits: uint32(words[symbol]), wordWidth: width, width: width + uint8(extra)}
-	}
-	huffmanWords(words[:], c.litLen[:])
-	for literal, width := range c.litLen[:lengthSlots] {
-		w.codes[literal] = slotCode{bits: uint32(words[literal]), width: width}
-	}
-	for symbol := rfc1951.FirstLength; symbol < rfc1951.LitLenSymbols; symbol++ {
-		if width := c.litLen[symbol]; width != 0 {
-			least, extra := rfc1951.Length(symbol)
-			// The last slot is written twice; the symbol that has it alone comes second.
-			for more := range 1 << extra {
-				bits := uint32(words[symbol]) | uint32(more)<<width
-				w.codes[lengthSlots+least+more-rfc1951.MinMatch] = slotCode{bits: bits, width: width + uint8(extra)}
-			}
-		}
-	}
-	packTokens(&w.bitWriter, &w.codes, tokens)
-	w.put(uint64(words[rfc1951.EndOfBlock]), uint(c.litLen[rfc1951.EndOfBlock]))
+// writeTokens writes the tokens and the end of their block.
+func (w *bitWriter) writeTokens(codes *slotCodes, tokens []token) {
+	packTokens(w, codes, tokens)
+	w.put(uint64(codes[endSlot].bits), uint(codes[endSlot].width))
 }

@@ -38,7 +38,7 @@ func (p *priceList) setIdeal(h *histogram) {
 			total += n
 		}
 		return func(symbol int) int {
-			price := log2(table, total) - log2(table, counts[symbol])
+			price := log2(table, total) - log2(table, max(counts[symbol], 1))
 			return min(max(price>>(fractionBits-priceBits), 1<<priceBits), rfc1951.MaxCodeLength<<priceBits)
 		}
 	}
@@ -56,7 +56,7 @@ func (p *priceList) setExact(c *blockCode) {
 			return int(lengths[symbol]) << priceBits
 		}
 	}
-	p.set(exact(c.litLen[:]), exact(c.distance[:]))
+	p.set(exact(c.litLen.lengths[:]), exact(c.distance.lengths[:rfc1951.FixedDistanceSymbols]))
 }
 
 // A matchGraph holds every way to go on from each position of a span.
@@ -115,7 +115,7 @@ func (g *matchGraph) appendCheapest(tokens []token, prices *priceList, from, to 
 
 // appendGreedy appends a first parse, for when no prices are known.
 func (g *matchGraph) appendGreedy(tokens []token) []token {
-	var worthwhile reach
+	var worthwhile distanceLimits
 	for pos := range g.plain {
 		if pos%segment == 0 {
 			worthwhile.set(literalCost(g.plain[pos:min(pos+segment, len(g.plain))]))

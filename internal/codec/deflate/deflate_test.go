@@ -37,8 +37,8 @@ func allOptions() []Options {
 
 // A rig encodes between guard pages, and checks the result with two decoders.
 type rig struct {
-	in, out, tokens testenv.Fence
-	encoders        map[Options]Encoder
+	in, out, tokens, padded testenv.Fence
+	encoders                map[Options]Encoder
 }
 
 const rigSize = 1 << 20
@@ -46,7 +46,7 @@ const rigSize = 1 << 20
 func newRig(tb testing.TB) *rig {
 	return &rig{
 		in: testenv.NewFence(tb, rigSize), out: testenv.NewFence(tb, Bound(rigSize)), tokens: testenv.NewFence(tb, rigSize),
-		encoders: map[Options]Encoder{},
+		padded: testenv.NewFence(tb, rigSize), encoders: map[Options]Encoder{},
 	}
 }
 
@@ -66,6 +66,7 @@ func (r *rig) roundTrip(t *testing.T, opts Options, data []byte, history int, at
 	}
 	if e, ok := r.encoders[opts].(*native); ok {
 		e.tokens = fencedTokens(r.tokens, e.tokenRoom(len(data)-history), atBack)
+		e.padder.buffer = r.padded.Place(bytes.Repeat([]byte{0xee}, len(data)+kernelMargin), atBack)
 	}
 	want, last := data[history:], len(data)%2 == 0
 	packed := bytes.Clone(r.encoders[opts].Encode(r.out.Back(Bound(len(want)))[:0], r.in.Place(data, atBack), history, last))
@@ -122,7 +123,7 @@ var samples = func() (all [][]byte) {
 func TestRoundTripAroundEveryBoundary(t *testing.T) {
 	r, rng := newRig(t), rand.New(rand.NewPCG(1, 1))
 	for _, opts := range allOptions() {
-		for _, edge := range []int{2, hashed, rfc1951.MaxMatch, kernelMargin, segment, segment + kernelMargin, rfc1951.MaxStored} {
+		for _, edge := range []int{2, hashLoad, rfc1951.MaxMatch, kernelMargin, segment, segment + kernelMargin, rfc1951.MaxStored} {
 			sizes := []int{edge - 2, edge - 1, edge, edge + 1, edge + 2}
 			if testing.Short() && edge >= segment {
 				sizes = sizes[rng.IntN(len(sizes)):][:1]
@@ -177,7 +178,7 @@ func TestParsersStayWithinTheirTokenRoom(t *testing.T) {
 			continue
 		}
 		for _, data := range [][]byte{dense, corpus.Bytes(corpus.Random, 7, 2*segment+1), patchwork(rng, 2*segment), dense[:1], dense[:400]} {
-			e.parser.start(data, 0)
+			e.parser.start(e.padder.pad(data), 0)
 			for pos := 0; pos < len(data); {
 				room := fencedTokens(fence, segmentTokens(len(data)-pos), true)
 				var tokens []token
@@ -251,27 +252,30 @@ func TestNoAllocationPerPiece(t *testing.T) {
 
 func TestHuffmanCodesAreCompleteAndWithinTheirLimit(t *testing.T) {
 	rng := rand.New(rand.NewPCG(4, 4))
+	var builder codeBuilder
+	var code huffmanCode
 	for range 3000 {
 		n, limit := maxSymbols, rfc1951.MaxCodeLength
 		if rng.IntN(2) == 0 {
 			n, limit = rfc1951.PrecodeSymbols, rfc1951.MaxPrecodeLength
 		}
-		counts, lengths := make([]uint32, n), make([]uint8, n)
+		counts := make([]uint32, max(n, setGroup))
 		for range rng.IntN(1 << rng.IntN(10)) {
-			counts[rng.IntN(n)] = 1 + rng.Uint32N(1<<rng.IntN(20)) // skewed enough to need the limit
+			counts[rng.IntN(n)] = 1 + rng.Uint32N(1<<rng.IntN(18)) // skewed enough to need the limit
 		}
-		huffmanLengths(lengths, counts, limit)
+		cost, lengths := builder.build(&code, counts, limit), code.lengths[:n]
 		space := 0
 		for symbol, length := range lengths {
 			if int(length) > limit || length == 0 && counts[symbol] > 0 {
 				t.Fatalf("length %d for symbol %d of %v", length, symbol, counts)
 			}
+			cost -= int(length) * int(counts[symbol])
 			if length > 0 {
 				space += 1 << (limit - int(length))
 			}
 		}
-		if space != 1<<limit {
-			t.Fatalf("lengths %v for %v are no complete code", lengths, counts)
+		if space != 1<<limit || cost != 0 {
+			t.Fatalf("lengths %v for %v are no complete code, or cost %d bits less than stated", lengths, counts, cost)
 		}
 	}
 }

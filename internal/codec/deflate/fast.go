@@ -17,14 +17,15 @@ const (
 )
 
 type fastParser struct {
-	data   []byte
-	factor uint64
-	misses int // turns since the last match
+	input
+	factor uint64 // of the hash
+	shift  uint   // of the product, which leaves the hash
+	misses int    // turns since the last match
 	table  [1 << fastHashBits]uint16
 }
 
 func (f *fastParser) slot(pos int) *uint16 {
-	return &f.table[load64(f.data, pos)*f.factor>>(64-fastHashBits)]
+	return &f.table[load64(f.data, pos)*f.factor>>(f.shift&63)%(1<<fastHashBits)]
 }
 
 // swap enters pos, and returns the distance to the position that it replaces.
@@ -35,31 +36,32 @@ func (f *fastParser) swap(pos int) int {
 	return distance
 }
 
-func (f *fastParser) start(data []byte, history int) {
+func (f *fastParser) start(in input, history int) {
 	const fewSymbols, text = 16, 23 // quarter bits
 	// The cheaper the literals, the longer a match must be to be worth finding.
-	switch cost := literalCost(data[history:]); {
+	switch cost := literalCost(in.data[history:in.size]); {
 	case cost < fewSymbols:
-		f.startHashing(data, history, 6)
+		f.startHashing(in, history, 6)
 	case cost < text:
-		f.startHashing(data, history, 5)
+		f.startHashing(in, history, 5)
 	default:
-		f.startHashing(data, history, fastMinMatch)
+		f.startHashing(in, history, fastMinMatch)
 	}
 }
 
-func (f *fastParser) startHashing(data []byte, start, hashBytes int) {
-	f.data, f.misses, f.factor = data, 0, hashFactor(hashBytes)
-	clear(f.table[:])
+func (f *fastParser) startHashing(in input, start, hashBytes int) {
+	f.input, f.misses = in, 0
+	f.factor, f.shift = hashFactor(hashBytes), hashShift(in.size, fastHashBits)
+	clear(f.table[:1<<(64-f.shift)])
 	// Every other position of the window will do. Four slots are found before any is set.
-	for pos := max(start-rfc1951.WindowSize, 0); pos+8 <= min(start, len(data)-hashed); pos += 8 {
+	for pos := max(start-rfc1951.WindowSize, 0); pos+8 <= min(start, len(in.data)-hashLoad); pos += 8 {
 		a, b, c, d := f.slot(pos), f.slot(pos+2), f.slot(pos+4), f.slot(pos+6)
 		*a, *b, *c, *d = uint16(pos), uint16(pos+2), uint16(pos+4), uint16(pos+6)
 	}
 }
 
 func (f *fastParser) parse(tokens []token, pos int) ([]token, int) {
-	return parseTo(f, f.data, tokens, pos, pos+segment)
+	return f.parseTo(f, tokens, pos, pos+segment)
 }
 
 func (f *fastParser) parseGo(tokens []token, pos, limit int) ([]token, int) {
@@ -78,7 +80,7 @@ func (f *fastParser) parseGo(tokens []token, pos, limit int) ([]token, int) {
 			pos, length, distance = pos+1, nextLength, nextDistance
 		}
 		tokens = append(tokens, matchToken(length, distance))
-		if pos+length+hashed <= len(data) {
+		if pos+length+hashLoad <= len(data) {
 			*f.slot(pos + 2) = uint16(pos + 2)
 			*f.slot(pos + length - 1) = uint16(pos + length - 1)
 		}

@@ -14,6 +14,7 @@
 #define HERE   SI  // DATA + POS
 #define TOKENS DI
 #define FACTOR R11
+#define SHIFT  BP
 #define LIMIT  R12
 #define MISSES R13
 #define NEAR   AX  // a candidate, as the window's size less its distance
@@ -28,15 +29,16 @@
 #define HASH(src, hash) \
 	MOVQ  src, hash    \
 	IMULQ FACTOR, hash \
-	SHRQ  $(64-const_fastHashBits), hash
+	SHRXQ SHIFT, hash, hash
 
 // func parseFastAVX2(f *fastParser, room []token, pos, limit int) (n, end int)
-TEXT ·parseFastAVX2(SB), NOSPLIT, $0-64
+TEXT ·parseFastAVX2(SB), NOSPLIT, $8-64
 	MOVQ f+0(FP), PARSER
 	MOVQ room_base+8(FP), TOKENS
 	MOVQ pos+32(FP), POS
 	MOVQ limit+40(FP), LIMIT
-	MOVQ fastParser_data(PARSER), DATA
+	MOVQ (fastParser_input+input_data)(PARSER), DATA
+	MOVQ fastParser_shift(PARSER), SHIFT
 	MOVQ fastParser_factor(PARSER), FACTOR
 	MOVQ fastParser_misses(PARSER), MISSES
 

@@ -2,7 +2,7 @@ package deflate
 
 import (
 	"math"
-	"math/bits"
+	"slices"
 )
 
 // An index says, for every position of a segment, where its first bytes were last seen.
@@ -16,7 +16,7 @@ import (
 // Positions count from the segment's start, so those of the window before it are negative
 // and all fit in 16 bits.
 type index struct {
-	data    []byte
+	input
 	base    int // of the segment in data
 	entered int // positions from here on are not indexed
 
@@ -39,11 +39,11 @@ const (
 )
 
 // start indexes the window before base, as if that had been the last segment.
-func (x *index) start(data []byte, base, chainBytes int, with3 bool) {
-	x.data, x.base = data, base-segment
-	x.three.reset(3, len(data))
-	x.four.reset(4, len(data))
-	x.chain.reset(chainBytes, len(data))
+func (x *index) start(in input, base, chainBytes int, with3 bool) {
+	x.input, x.base = in, base-segment
+	x.three.reset(3, in.size)
+	x.four.reset(4, in.size)
+	x.chain.reset(chainBytes, in.size)
 	x.enter(max(-x.base, 0), with3)
 }
 
@@ -60,7 +60,7 @@ func (x *index) advance(with3 bool) {
 }
 
 func (x *index) enter(from int, with3 bool) {
-	to := min(segment, len(x.data)-hashed+1-x.base)
+	to := min(segment, x.size-x.base, len(x.data)-hashLoad+1-x.base)
 	x.entered = to
 	if from >= to {
 		return
@@ -76,16 +76,16 @@ func (x *index) enter(from int, with3 bool) {
 // before returns the place before pos in its chain.
 func (x *index) before(pos int) int { return int(x.links[segment+pos]) }
 
-// reset uses only part of the table for little data, which it would take longer to clear than to compress.
-func (t *indexTable) reset(hashBytes, dataLen int) {
-	t.factor, t.live = hashFactor(hashBytes), 0
-	t.shift = uint(64 - min(bits.Len(uint(dataLen))+2, indexHashBits))
-	fillNowhere(t.heads[:1<<(64-t.shift)])
+func (t *indexTable) reset(hashBytes, size int) {
+	t.factor, t.shift, t.live = hashFactor(hashBytes), hashShift(size, indexHashBits), 0
+	fillNowhere(t.inUse())
 }
+
+func (t *indexTable) inUse() []int16 { return t.heads[:1<<(64-t.shift)] }
 
 func (t *indexTable) slide() {
 	if t.live > 0 {
-		slide(t.heads[:], t.heads[:])
+		slide(t.inUse(), t.inUse())
 		t.live--
 	}
 }
@@ -105,12 +105,14 @@ func (t *indexTable) enterGo(record []int16, data []byte, first int) {
 	}
 }
 
+// fillNowhere doubles what is filled, so that copy does the work.
 func fillNowhere(positions []int16) {
-	positions[0] = nowhere
-	for n := 1; n < len(positions); n *= 2 {
+	for n := copy(positions, nowheres); n < len(positions); n *= 2 {
 		copy(positions[n:], positions[:n])
 	}
 }
+
+var nowheres = slices.Repeat([]int16{nowhere}, 512)
 
 // slideGo recounts positions from the next segment's start.
 func slideGo(dst, src []int16) {

@@ -18,6 +18,14 @@ func countSlots(counts *[slots]uint32, tokens []token) {
 	countSlotsGo(counts, tokens)
 }
 
+func findUsed(set *symbolSet, counts []uint32) {
+	if !useAssembly {
+		findUsedGo(set, counts)
+		return
+	}
+	findUsedAVX2(set, counts)
+}
+
 func packTokens(w *bitWriter, codes *slotCodes, tokens []token) {
 	if useAssembly {
 		n := len(tokens) - len(tokens)%packGroup
@@ -62,6 +70,11 @@ func (z *lazyParser) parseQuickly(tokens []token, pos, limit int) ([]token, int)
 
 //go:noescape
 func countSlotsBMI2(counts *[slots]uint32, tokens []token)
+
+// findUsedAVX2 takes one or more times setGroup counts, and at most maxSymbols.
+//
+//go:noescape
+func findUsedAVX2(set *symbolSet, counts []uint32)
 
 //go:noescape
 func packTokensBMI2(w *bitWriter, codes *slotCodes, tokens []token)

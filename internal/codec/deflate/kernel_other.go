@@ -4,6 +4,8 @@ package deflate
 
 func countSlots(counts *[slots]uint32, tokens []token) { countSlotsGo(counts, tokens) }
 
+func findUsed(set *symbolSet, counts []uint32) { findUsedGo(set, counts) }
+
 func packTokens(w *bitWriter, codes *slotCodes, tokens []token) { packTokensGo(w, codes, tokens) }
 
 func slide(dst, src []int16) { slideGo(dst, src) }

@@ -28,62 +28,68 @@ const (
 type lazyParser struct {
 	index
 	effort
-	reach         reach
+	limits        distanceLimits
 	with3         bool
 	bytesPerToken int // in the last segment
+	literalCost   int // in the segment that starts at sampled
+	sampled       int
 
 	// In data without matches, searching everywhere is slow and finds nothing. There a
 	// scout goes first, and the index is rebuilt only once the scout meets matches.
-	scout   *fastParser // nil at levels that never give up
-	barren  bool        // the last segment was
-	indexed bool        // the index is in step with base
+	scout     *fastParser // nil at levels that never give up
+	matchless bool        // the last segment was
+	indexed   bool        // the index is in step with base
 }
 
-func (z *lazyParser) start(data []byte, history int) {
-	const noise = 30 // quarter bits
-	z.data, z.base, z.indexed, z.bytesPerToken = data, history-segment, false, 0
-	z.barren = z.scout != nil && literalCost(data[history:min(history+segment, len(data))]) >= noise
-	if z.barren {
-		z.scout.startHashing(data, history, fastMinMatch)
+func (z *lazyParser) start(in input, history int) {
+	const noise = 30 // quarter bits; a sample of random bytes shows about 31
+	z.input, z.base, z.indexed, z.bytesPerToken = in, history-segment, false, 0
+	z.sampled, z.literalCost = history, literalCost(in.segmentAt(history))
+	z.matchless = z.scout != nil && z.literalCost >= noise
+	if z.matchless {
+		z.scout.startHashing(in, history, fastMinMatch)
 	}
 }
 
 func (z *lazyParser) parse(tokens []token, pos int) ([]token, int) {
 	base := z.base + segment
-	if z.barren {
-		scouted, end := parseTo(z.scout, z.data, tokens, pos, base+segment)
-		if isBarren(len(scouted)-len(tokens), end-pos) {
+	if z.matchless {
+		scouted, end := z.parseTo(z.scout, tokens, pos, base+segment)
+		if isMatchless(len(scouted)-len(tokens), end-pos) {
 			z.base, z.indexed = base, false
 			return scouted, end
 		}
 	}
-	z.adapt(z.data[pos:min(pos+segment, len(z.data))])
+	z.adapt(pos)
 	if !z.indexed {
-		z.index.start(z.data, base, z.chainBytes, z.with3)
+		z.index.start(z.input, base, z.chainBytes, z.with3)
 		z.indexed = true
 	}
 	z.advance(z.with3)
-	parsed, end := parseTo(z, z.data, tokens, pos, base+segment)
+	parsed, end := z.parseTo(z, tokens, pos, base+segment)
 	z.bytesPerToken = (end - pos) / max(len(parsed)-len(tokens), 1)
-	z.barren = z.scout != nil && isBarren(len(parsed)-len(tokens), end-pos)
-	if z.barren {
-		z.scout.startHashing(z.data, end, fastMinMatch)
+	z.matchless = z.scout != nil && end < z.size && isMatchless(len(parsed)-len(tokens), end-pos)
+	if z.matchless {
+		z.scout.startHashing(z.input, end, fastMinMatch)
 	}
 	return parsed, end
 }
 
-// adapt fits the search to the next segment, from a sample of it and from the last one.
-func (z *lazyParser) adapt(next []byte) {
-	z.reach.set(literalCost(next))
+// adapt fits the search to the segment at pos, from a sample of it and from the last one.
+func (z *lazyParser) adapt(pos int) {
+	if pos != z.sampled {
+		z.sampled, z.literalCost = pos, literalCost(z.segmentAt(pos))
+	}
+	z.limits.set(z.literalCost)
 	// Indexing costs the same for every byte, so three bytes are not indexed where literals
 	// are cheap, or long matches cover nearly everything.
-	const leastUsefulReach, longMatches = 1024, 10
-	z.with3 = z.reach[rfc1951.MinMatch] >= leastUsefulReach && z.bytesPerToken < longMatches
+	const leastUsefulDistance, longMatches = 1024, 10
+	z.with3 = z.limits[rfc1951.MinMatch] >= leastUsefulDistance && z.bytesPerToken < longMatches
 }
 
-// isBarren reports whether tokens hold next to no matches. Literals go two to a token, so
+// isMatchless reports whether tokens hold next to no matches. Literals go two to a token, so
 // then there are about half as many tokens as bytes.
-func isBarren(tokens, plain int) bool {
+func isMatchless(tokens, plain int) bool {
 	return plain-2*tokens < plain/256 && 2*tokens-plain < plain/256
 }
 
@@ -94,7 +100,7 @@ func (z *lazyParser) parseGo(tokens []token, pos, limit int) ([]token, int) {
 		var at, length, distance, bar int
 		for deadline := limit; pos <= deadline && pos < limit; pos++ {
 			l, d := z.search(pos)
-			if score := 4*l + bits.LeadingZeros32(uint32(d)); score > bar && z.reach.allows(l, d) {
+			if score := 4*l + bits.LeadingZeros32(uint32(d)); score > bar && z.limits.allows(l, d) {
 				at, length, distance, bar, deadline = pos, l, d, score+firstWaitScore, pos
 				if l < z.lazyBelow {
 					deadline += z.lookahead

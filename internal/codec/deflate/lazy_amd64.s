@@ -66,7 +66,7 @@ TEXT ·parseLazyAVX2(SB), NOSPLIT, $24-64
 	MOVQ z+0(FP), PARSER
 	MOVQ room_base+8(FP), TOKENS
 	MOVQ pos+32(FP), POS
-	MOVQ index_data(PARSER), SEGMENT
+	MOVQ (index_input+input_data)(PARSER), SEGMENT
 	ADDQ index_base(PARSER), SEGMENT
 
 fresh:
@@ -113,7 +113,7 @@ ended:
 	ADDQ POS, BEST // now the distance
 
 reach:
-	CMPL BEST, lazyParser_reach(PARSER)(LENGTH*4)
+	CMPL BEST, lazyParser_limits(PARSER)(LENGTH*4)
 	JA   unusable
 
 score:

@@ -19,16 +19,16 @@ const lastScoutingLevel = 6
 func newNative(opts Options) Encoder {
 	switch {
 	case opts.Strategy != Default:
-		return &native{parser: &simpleParser{runs: opts.Strategy == RunLength}, batch: 64 << 10, grain: 4096}
+		return &native{parser: &simpleParser{runs: opts.Strategy == RunLength}, batch: 64 << 10, chunk: 4096}
 	case opts.Level == 1:
-		return &native{parser: new(fastParser), batch: 32 << 10, grain: 4096}
+		return &native{parser: new(fastParser), batch: 32 << 10, chunk: 4096}
 	case opts.Level >= len(efforts):
 		return new(tightest)
 	}
 	z := &lazyParser{effort: efforts[opts.Level]}
 	if opts.Level > lastScoutingLevel {
-		return &native{parser: z, batch: 128 << 10, grain: 1024}
+		return &native{parser: z, batch: 128 << 10, chunk: 1024}
 	}
 	z.scout = new(fastParser)
-	return &native{parser: z, batch: 64 << 10, grain: 2048}
+	return &native{parser: z, batch: 64 << 10, chunk: 2048}
 }

@@ -8,8 +8,8 @@ import (
 )
 
 const (
-	// hashed is how many bytes a position needs behind it to be hashed, whatever part counts.
-	hashed = 8
+	// hashLoad is how many bytes are loaded to hash a position, though fewer may count.
+	hashLoad = 8
 	// vector is how many bytes the kernels compare at once.
 	vector = 32
 	// kernelMargin is how far a kernel may read beyond its limit.
@@ -21,6 +21,14 @@ func load64(data []byte, pos int) uint64 { return binary.LittleEndian.Uint64(dat
 // hashFactor returns a multiplier that ignores all but the first n of eight bytes.
 // The high bits of the product are the hash.
 func hashFactor(n int) uint64 { return 0x9e3779b185ebca87 << (64 - 8*n) }
+
+// hashShift returns the shift that leaves a hash of at most maxBits, for a table that
+// will hold n positions. Little data gets a small table, for clearing a whole one would
+// take longer than compressing. Two to four slots a position keep collisions rare.
+func hashShift(n, maxBits int) uint {
+	const leastBits = 6 // whole vectors
+	return uint(64 - min(max(bits.Len(uint(2*max(n, 1)-1)), leastBits), maxBits))
+}
 
 // matchLength returns how many bytes at pos equal those at from, which is earlier.
 func matchLength(data []byte, from, pos int) int {
@@ -53,20 +61,26 @@ func literalCost(span []byte) int {
 		n++
 	}
 	// Zeros come in runs, which end up in matches.
-	cost, _ := entropy(counts[1:], noTokens.litLen[:])
-	return 4 * cost / max(n-int(counts[0]), 1)
+	n, counts[0] = n-int(counts[0]), 0
+	cost, _ := entropy(counts[:], noTokens.litLen[:len(counts)])
+	return 4 * cost / max(n, 1)
 }
 
-// A reach is the greatest distance at which a match of each length is cheaper than
-// its literals. Longer matches always are.
-type reach [vector + 1]int32
+// distanceLimits holds, for each length, the greatest distance at which a match is cheaper
+// than its literals. Matches of a vector or more always are. The limit is 1 for lengths
+// that never pay, so that runs are still found, and 0 for lengths under MinMatch.
+type distanceLimits [vector + 1]int32
 
-func (r *reach) set(literalCost int) {
-	const matchCost = 20 // quarter bits, before the distance's own logarithm
-	for length := rfc1951.MinMatch; length < len(r); length++ {
-		spare := (length*max(literalCost, 8) - matchCost) / 4
-		r[length] = 1 << min(max(spare, 0), 15)
+func (d *distanceLimits) set(literalCost int) {
+	// In quarter bits. A match costs matchCost and the logarithm of its distance. No literal
+	// counts as less than cheapestLiteral, or data of few symbols would get no matches at all.
+	const matchCost, cheapestLiteral = 20, 8
+	for length := rfc1951.MinMatch; length < len(d); length++ {
+		spare := (length*max(literalCost, cheapestLiteral) - matchCost) / 4
+		d[length] = 1 << min(max(spare, 0), 15)
 	}
 }
 
-func (r *reach) allows(length, distance int) bool { return distance <= int(r[min(length, vector)]) }
+func (d *distanceLimits) allows(length, distance int) bool {
+	return distance <= int(d[min(length, vector)])
+}

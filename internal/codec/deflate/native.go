@@ -14,12 +14,12 @@ const segment = rfc1951.WindowSize
 // up to a vector of literals before they know how many to keep.
 func segmentTokens(n int) int { return min(n, segment) + vector }
 
-// barrenGrain serves data without matches, where splitting would take most of the time.
-const barrenGrain = 16 << 10
+// matchlessChunk serves data without matches, where splitting would take most of the time.
+const matchlessChunk = 16 << 10
 
 // A parser turns one piece after another into tokens.
 type parser interface {
-	start(data []byte, history int)
+	start(in input, history int)
 	// parse appends the tokens from pos on, and returns where they end: about a segment
 	// later. segmentTokens says how much room there is.
 	parse(tokens []token, pos int) ([]token, int)
@@ -30,8 +30,9 @@ type parser interface {
 type native struct {
 	parser   parser
 	batch    int // tokens; more cost cache, fewer force more block ends
-	grain    int // tokens between the places where a block may end
+	chunk    int // tokens between the places where a block may end
 	tokens   []token
+	padder   padder
 	splitter splitter
 	writer   blockWriter
 }
@@ -44,18 +45,18 @@ func (e *native) Encode(dst, data []byte, history int, last bool) []byte {
 		// make leaves fresh pages untouched until they are used.
 		e.tokens = make([]token, 0, e.tokenRoom(2*(len(data)-history)))
 	}
-	e.parser.start(data, history)
+	e.parser.start(e.padder.pad(data), history)
 	// An empty piece needs a block only if it must end the stream.
 	for pos, more := history, last || history < len(data); more; more = pos < len(data) {
 		start := pos
 		for e.tokens = e.tokens[:0]; pos < len(data) && len(e.tokens) < e.batch; {
 			e.tokens, pos = e.parser.parse(e.tokens, pos)
 		}
-		grain := e.grain
-		if isBarren(len(e.tokens), pos-start) {
-			grain = barrenGrain
+		chunk := e.chunk
+		if isMatchless(len(e.tokens), pos-start) {
+			chunk = matchlessChunk
 		}
-		w.writeBlocks(e.splitter.split(e.tokens, grain), e.tokens, data[start:], last)
+		w.writeBlocks(e.splitter.split(e.tokens, chunk), e.tokens, data[start:], last)
 	}
 	return w.endPiece(last)
 }

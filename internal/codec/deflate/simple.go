@@ -8,7 +8,7 @@ type simpleParser struct {
 	runs bool
 }
 
-func (s *simpleParser) start(data []byte, _ int) { s.data = data }
+func (s *simpleParser) start(in input, _ int) { s.data = in.data[:in.size] }
 
 func (s *simpleParser) parse(tokens []token, pos int) ([]token, int) {
 	data, literals, end := s.data, pos, min(pos+segment, len(s.data))

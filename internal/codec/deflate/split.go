@@ -20,8 +20,8 @@ type run struct {
 var noTokens histogram
 
 // split returns the blocks' histograms in order. They are valid until the next call.
-func (s *splitter) split(tokens []token, grain int) []*histogram {
-	n := max((len(tokens)+grain/2)/grain, 1)
+func (s *splitter) split(tokens []token, chunk int) []*histogram {
+	n := max((len(tokens)+chunk/2)/chunk, 1)
 	s.histograms = slices.Grow(s.histograms[:0], n)[:n]
 	s.runs, s.blocks = s.runs[:0], s.blocks[:0]
 	for i := range s.histograms {

@@ -5,7 +5,7 @@ package deflate
 // parse each block again at the prices of its own last parse, and split anew.
 const (
 	tightestSpan  = 512 << 10 // bounds the memory for matches
-	tightestGrain = 256
+	tightestChunk = 256
 )
 
 // A round is some parses of each block: first at ideal prices, then at exact ones.
@@ -35,7 +35,7 @@ func (e *tightest) Encode(dst, data []byte, history int, last bool) []byte {
 		for _, r := range rounds {
 			e.improve(r)
 		}
-		w.writeBlocks(e.splitter.split(e.tokens, tightestGrain), e.tokens, data[pos:], last)
+		w.writeBlocks(e.splitter.split(e.tokens, tightestChunk), e.tokens, data[pos:], last)
 		pos = end
 	}
 	return w.endPiece(last)
@@ -44,10 +44,10 @@ func (e *tightest) Encode(dst, data []byte, history int, last bool) []byte {
 func (e *tightest) improve(r round) {
 	tokens, from := e.tokens, 0
 	e.improved = e.improved[:0]
-	for _, h := range e.splitter.split(tokens, tightestGrain) {
+	for _, h := range e.splitter.split(tokens, tightestChunk) {
 		start, latest := len(e.improved), *h
 		e.improved = append(e.improved, tokens[:h.tokens]...)
-		least := e.writer.fitDynamic(&latest)
+		least, _ := e.writer.fit(&latest)
 		for pass := range r.ideal + r.exact {
 			var prices priceList
 			if pass < r.ideal {
@@ -57,7 +57,7 @@ func (e *tightest) improve(r round) {
 			}
 			e.trial = e.graph.appendCheapest(e.trial[:0], &prices, from, from+h.plain)
 			latest.count(e.trial)
-			if cost := e.writer.fitDynamic(&latest); cost < least {
+			if cost, _ := e.writer.fit(&latest); cost < least {
 				least, e.improved = cost, append(e.improved[:start], e.trial...)
 			}
 		}

@@ -18,7 +18,8 @@ const (
 	lengthSlots   = 256 // the literals come first; then one slot for each length
 	distanceSlots = lengthSlots + 256
 	emptySlot     = distanceSlots + rfc1951.DistanceSymbols
-	slots         = 1 << 10 // rounded up, so that no index needs a check
+	endSlot       = emptySlot + 1 // the end of the block, which no token holds
+	slots         = 1 << 10       // rounded up, so that no index needs a check
 
 	firstMask   = 1<<secondShift - 1
 	secondShift = 9

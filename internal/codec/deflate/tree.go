@@ -45,7 +45,7 @@ func (t *matchTree) start(data []byte, history int) {
 // enter adds pos to the tree, and appends its matches, each longer than the one before.
 func (t *matchTree) enter(matches []match, pos int) []match {
 	data := t.data
-	if pos+hashed > len(data) {
+	if pos+hashLoad > len(data) {
 		return matches
 	}
 	first, outside, longest := load64(data, pos), pos-rfc1951.WindowSize, rfc1951.MinMatch-1
