@@ -2,6 +2,7 @@ package bench
 
 import (
 	"context"
+	"strings"
 
 	"github.com/headstart/headstart/bench/internal/cachebench"
 	"github.com/headstart/headstart/bench/internal/report"
@@ -16,11 +17,15 @@ import (
 var cacheCommand = subcommand.Command{
 	Page: manual.Page{
 		Name:     "cache",
-		Operands: "TRACE",
+		Operands: "TRACE...",
 		Summary:  "replay a trace or an access log through the cache policies",
-		Description: `Count the misses of each cache policy on TRACE, which comes from pcache mount
---trace or is a web server's access log. For -, read standard input.`,
-		Examples: []manual.Example{{Command: "pbench cache --priority-dir include reads.tsv", Does: "compare all policies"}},
+		Description: `Count the misses of each cache policy. A TRACE comes from pcache mount --trace,
+or is a web server's access log. Several files, plain or gzipped, are read as
+one. For -, read standard input.`,
+		Examples: []manual.Example{
+			{Command: "pbench cache --priority-dir include reads.tsv", Does: "compare all policies"},
+			{Command: "pbench cache --cache-size 1G access.log*", Does: "read rotated logs"},
+		},
 	},
 	Define: reporting(cacheExperiment),
 }
@@ -35,24 +40,27 @@ func cacheExperiment(set *getopt.FlagSet) experiment {
 	getopt.Var(set, &opts.Smax, "smax", smax, getopt.SizeOrAuto())
 	getopt.Var(set, &opts.BlockSize, "block-size", "cache in units of `SIZE` (default 8K)", autoSize)
 	getopt.Var(set, &opts.Backup, "backup", "read `K` new blocks after each line, uncounted", count)
+	var host string
+	set.String(&host, "host", "", "use only the requests for the host `NAME`")
 	tuningFlags(set, opts.Tuning)
 	return func(ctx context.Context, operands []string, meter *trial.Meter) (*report.Report, error) {
-		t, err := loadTrace(ctx, operands[0])
+		t, err := loadTrace(ctx, operands, trace.Options{Host: host})
 		if err != nil {
 			return nil, err
 		}
-		opts.Name, opts.Charts = operands[0], set.Given("html", "svg")
+		defer t.Close()
+		opts.Name, opts.Charts = strings.Join(operands, ", "), set.Given("html", "svg")
 		return cachebench.Compare(ctx, t, opts, meter)
 	}
 }
 
 // loadTrace gives way to Ctrl-C, also while a pipe or a terminal keeps it waiting.
-func loadTrace(ctx context.Context, name string) (*trace.Trace, error) {
+func loadTrace(ctx context.Context, names []string, opts trace.Options) (*trace.Trace, error) {
 	var t *trace.Trace
 	loaded := make(chan error, 1)
 	go func() {
 		var err error
-		t, err = trace.Load(name)
+		t, err = trace.LoadFiles(names, opts)
 		loaded <- err
 	}()
 	select {

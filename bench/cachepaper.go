@@ -8,6 +8,7 @@ import (
 	"github.com/headstart/headstart/bench/internal/disk"
 	"github.com/headstart/headstart/bench/internal/report"
 	"github.com/headstart/headstart/bench/internal/trial"
+	"github.com/headstart/headstart/internal/caching/trace"
 	"github.com/headstart/headstart/internal/cli/getopt"
 	"github.com/headstart/headstart/internal/cli/manual"
 	"github.com/headstart/headstart/internal/cli/subcommand"
@@ -70,9 +71,10 @@ func paperBuild(set *getopt.FlagSet) experiment {
 			return nil, errors.New("--trace and --priority-dir need each other")
 		}
 		if *traceName != "" {
-			if opts.Trace, err = loadTrace(ctx, *traceName); err != nil {
+			if opts.Trace, err = loadTrace(ctx, []string{*traceName}, trace.Options{}); err != nil {
 				return nil, err
 			}
+			defer opts.Trace.Close()
 		}
 		opts.Disk = model()
 		return cachebench.Build(ctx, opts, meter)

@@ -65,13 +65,16 @@ var storageNames = "a model (" + strings.Join(disk.Names(), ", ") + ") or a real
 
 // checkStorageFlags refuses a flag that would change none of the storages, which the flag chooser has named.
 func checkStorageFlags(set *getopt.FlagSet, chooser string, storages ...string) error {
-	model := slices.ContainsFunc(storages, disk.IsModel) || slices.Contains(storages, sweep.PaperDisk)
+	queued := slices.ContainsFunc(storages, func(name string) bool {
+		model, found := disk.Named(name, disk.Overrides{})
+		return found && !model.OneStream || name == sweep.PaperDisk
+	})
 	rclone := slices.Contains(storages, string(netmount.WebDAV)) || slices.Contains(storages, string(netmount.Capped))
 	switch {
-	case set.Given("rate", "latency") && !model && !slices.ContainsFunc(storages, disk.IsNetwork):
+	case set.Given("rate", "latency") && !queued && !slices.ContainsFunc(storages, disk.IsModel) && !slices.ContainsFunc(storages, disk.IsNetwork):
 		return errors.New("--rate and --latency change a model or a network mount: choose one with " + chooser)
-	case set.Given("seek", "requests") && !model:
-		return errors.New("--seek and --requests change a model: choose one with " + chooser)
+	case set.Given("seek", "requests") && !queued:
+		return errors.New("--seek and --requests change the models hdd, net and paper: choose one with " + chooser)
 	case set.Given("rclone-flags") && !rclone:
 		return errors.New("--rclone-flags changes the mounts webdav and capped: choose one with " + chooser)
 	}

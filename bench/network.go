@@ -17,6 +17,7 @@ import (
 	"github.com/headstart/headstart/internal/cli/getopt"
 	"github.com/headstart/headstart/internal/cli/manual"
 	"github.com/headstart/headstart/internal/cli/subcommand"
+	"github.com/headstart/headstart/internal/sys/inherited"
 	"github.com/headstart/headstart/internal/testkit/netmount"
 )
 
@@ -74,7 +75,7 @@ func networkTool(set *getopt.FlagSet) tool {
 			}
 			defer func() {
 				if stats {
-					fmt.Fprintf(os.Stderr, "pbench: %s: %v\n", kind, m.Counts())
+					fmt.Fprintf(inherited.Stderr(), "pbench: %s: %v\n", kind, m.Counts())
 				}
 				err = cmp.Or(m.Close(), err)
 			}()

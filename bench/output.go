@@ -13,6 +13,7 @@ import (
 	"github.com/headstart/headstart/bench/internal/report"
 	"github.com/headstart/headstart/internal/cli/getopt"
 	"github.com/headstart/headstart/internal/cli/progress"
+	"github.com/headstart/headstart/internal/sys/inherited"
 )
 
 // output says where a report goes.
@@ -102,7 +103,7 @@ func (o *output) write(r *report.Report) error {
 	} else if o.csv {
 		format = r.WriteCSV
 	}
-	return errors.Join(append(errs, format(os.Stdout))...)
+	return errors.Join(append(errs, format(inherited.Stdout()))...)
 }
 
 func writeFile(name string, write func(io.Writer) error) error {

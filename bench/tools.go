@@ -17,6 +17,7 @@ import (
 	"github.com/headstart/headstart/internal/cli/manual"
 	"github.com/headstart/headstart/internal/cli/size"
 	"github.com/headstart/headstart/internal/cli/subcommand"
+	"github.com/headstart/headstart/internal/sys/inherited"
 	"github.com/headstart/headstart/internal/testkit/corpus"
 )
 
@@ -58,7 +59,7 @@ func dataTool(set *getopt.FlagSet) tool {
 		if (kind == corpus.Binary || kind == corpus.Random) && term.IsTerminal(int(os.Stdout.Fd())) {
 			return fmt.Errorf("%v data is not written to a terminal: redirect it to a file", kind)
 		}
-		_, err = trial.Copy(ctx, os.Stdout, io.LimitReader(corpus.New(kind, seed), n))
+		_, err = trial.Copy(ctx, inherited.Stdout(), io.LimitReader(corpus.New(kind, seed), n))
 		return err
 	}
 }
@@ -67,18 +68,21 @@ func mountTool(set *getopt.FlagSet) tool {
 	name := "net"
 	var overrides disk.Overrides
 	set.Heading(modelHeading)
-	getopt.Var(set, &name, "disk", "the `MODEL`: hdd or net", getopt.OneOf("hdd", "net"))
+	getopt.Var(set, &name, "disk", "the `MODEL`: "+strings.Join(disk.Names(), ", "), getopt.OneOf(disk.Names()...))
 	modelFlags(set, &overrides)
 	return func(ctx context.Context, operands []string) error {
 		if contains(operands[0], operands[1]) || contains(operands[1], operands[0]) {
 			return errors.New("the folder and the mount point must lie outside each other")
+		}
+		if err := checkStorageFlags(set, "--disk", name); err != nil {
+			return err
 		}
 		model, _ := disk.Named(name, overrides)
 		unmount, err := disk.Mount(model, operands[0], operands[1])
 		if err != nil {
 			return err
 		}
-		fmt.Fprintf(os.Stderr, "pbench: mounted %v; Ctrl-C unmounts it\n", model)
+		fmt.Fprintf(inherited.Stderr(), "pbench: mounted %v; Ctrl-C unmounts it\n", model)
 		<-ctx.Done()
 		return unmount()
 	}

@@ -78,7 +78,7 @@ func Build(ctx context.Context, opts BuildOptions, meter *trial.Meter) (*report.
 		return nil, err
 	}
 	beside := *alone
-	beside.Backup = max(int(math.Round(float64(opts.BackupSize/buildBlock)/float64(len(opts.Trace.Reads)))), 1)
+	beside.Backup = max(int(math.Round(float64(opts.BackupSize/buildBlock)/float64(opts.Trace.Len()))), 1)
 	b := build{player{ctx, meter}, opts, &report.Report{Title: "A kernel build under each cache policy", Model: opts.Disk.String()}}
 	b.report.Notes = []string{
 		source,
@@ -88,6 +88,7 @@ func Build(ctx context.Context, opts BuildOptions, meter *trial.Meter) (*report.
 			"It takes room in the cache, but none of the disk's time.", size.Format(opts.BackupSize), beside.Backup),
 		"The policy fixed is shown at its best cap, sought in steps of 128 KiB.",
 	}
+	b.report.Caveats = opts.Trace.Notes()
 	return b.report, b.run(alone, &beside)
 }
 

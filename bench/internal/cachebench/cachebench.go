@@ -69,7 +69,7 @@ func (p player) play(w *replay.Workload, s setting, observe func(line int, misse
 	if err != nil {
 		return outcome{}, err
 	}
-	o, lines := outcome{setting: s}, len(w.Trace.Reads)
+	o, lines := outcome{setting: s}, w.Trace.Len()
 	stride := max(lines/smaxSamples, 1)
 	o.Counts, err = w.Play(p.ctx, c, func(line int, misses int64, c *eviction.Cache) {
 		o.fetches += min(misses, 1)

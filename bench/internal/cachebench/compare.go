@@ -80,7 +80,7 @@ func newComparison(p player, t *trace.Trace, opts CompareOptions) (*comparison, 
 			return nil, err
 		}
 	}
-	c.report = &report.Report{Title: "Cache policies on " + opts.Name, Notes: c.notes()}
+	c.report = &report.Report{Title: "Cache policies on " + opts.Name, Caveats: t.Notes(), Notes: c.notes()}
 	return c, nil
 }
 
@@ -91,7 +91,7 @@ func (c *comparison) notes() []string {
 	notes := []string{
 		fmt.Sprintf("%d reads of %d files: %d accesses to %d different blocks of %s. "+
 			"The counts come from a replay through the cache's policy code, with no I/O.",
-			len(w.Trace.Reads), len(w.Trace.Paths), w.Accesses, w.Distinct, size.Format(w.BlockSize)),
+			w.Trace.Len(), len(w.Trace.Paths), w.Accesses, w.Distinct, size.Format(w.BlockSize)),
 		fmt.Sprintf("The cache holds %d blocks (%s) and starts empty.", c.capacity, size.Format(c.bytes(c.capacity))),
 	}
 	if c.CacheSize == 0 {
@@ -183,6 +183,8 @@ func (c *comparison) addYardsticks(table *report.Table) error {
 			return err
 		}
 		table.Add(report.Text("optimum").Shown("Belady's optimum"), report.Count(misses), report.Null(), report.Null())
+	} else {
+		c.report.Notes = append(c.report.Notes, "Belady's optimum is left out: it would need too much memory for a trace this long.")
 	}
 	return nil
 }

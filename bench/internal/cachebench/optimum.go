@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/headstart/headstart/internal/caching/replay"
+	"github.com/headstart/headstart/internal/caching/trace"
 )
 
 // maxOptimum bounds the accesses for which the optimum is found, at about five
@@ -16,7 +17,10 @@ const maxOptimum = 1 << 25
 // optimum returns the misses under Belady's rule, which evicts the block whose next
 // use is furthest off. No policy that caches each block it reads does better.
 func optimum(ctx context.Context, w *replay.Workload, capacity int) (misses int64, err error) {
-	next := nextUses(w)
+	next, err := nextUses(w)
+	if err != nil {
+		return 0, err
+	}
 	// A cached block is known by the time of its next use, which is all that matters.
 	awaited := make([]bool, len(next))
 	var cached furthestFirst
@@ -31,10 +35,7 @@ func optimum(ctx context.Context, w *replay.Workload, capacity int) (misses int6
 			awaited[heap.Pop(&cached).(int32)] = false
 		}
 	}
-	for _, r := range w.Trace.Reads {
-		if ctx.Err() != nil {
-			return misses, ctx.Err()
-		}
+	err = w.Trace.Each(func(r trace.Read) error {
 		for range w.Blocks(r) {
 			if !awaited[now] {
 				misses++
@@ -55,17 +56,18 @@ func optimum(ctx context.Context, w *replay.Workload, capacity int) (misses int6
 			makeRoom()
 			dead++
 		}
-	}
-	return misses, nil
+		return ctx.Err()
+	})
+	return misses, err
 }
 
 const never = math.MaxInt32
 
 // nextUses returns, for each access, the number of the next one to the same block.
-func nextUses(w *replay.Workload) []int32 {
+func nextUses(w *replay.Workload) ([]int32, error) {
 	next := make([]int32, 0, w.Accesses)
 	latest := make([][]int32, len(w.Trace.Paths)) // by file and block
-	for _, r := range w.Trace.Reads {
+	err := w.Trace.Each(func(r trace.Read) error {
 		for block := range int(w.Blocks(r)) {
 			now := int32(len(next))
 			next = append(next, never)
@@ -75,8 +77,9 @@ func nextUses(w *replay.Workload) []int32 {
 				next[latest[r.File][block]], latest[r.File][block] = now, now
 			}
 		}
-	}
-	return next
+		return nil
+	})
+	return next, err
 }
 
 // furthestFirst is a heap of times. Those that have passed sink to the bottom.

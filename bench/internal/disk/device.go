@@ -10,20 +10,43 @@ import (
 type device struct {
 	sleep func(time.Duration)
 
-	mu       sync.Mutex
-	schedule schedule
-	draining bool
-	bytes    int64
+	mu              sync.Mutex
+	schedule        schedule
+	draining        bool
+	bytes, requests int64
+	idleConnections int // of a one-stream model
 }
 
-func newDevice(model Model) *device { return &device{sleep: sleep, schedule: schedule{model: model}} }
+func newDevice(model Model) *device {
+	return &device{sleep: sleep, schedule: schedule{model: model}, idleConnections: 1} // left from looking up the name
+}
+
+// A reader takes the reads of one open file.
+type reader interface {
+	submit(extent) *request
+}
+
+// open takes as long as the model needs to open a file.
+func (d *device) open(size int64) reader {
+	if !d.schedule.model.OneStream {
+		d.sleep(d.schedule.model.Latency)
+	}
+	return d.newReader(size)
+}
+
+func (d *device) newReader(size int64) reader {
+	if d.schedule.model.OneStream {
+		return &stream{device: d, size: size}
+	}
+	return d
+}
 
 // submit queues a read without waiting for it.
 func (d *device) submit(what extent) *request {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	r := &request{extent: what, arrival: time.Now(), scheduled: make(chan struct{})}
-	d.bytes += what.end - what.off
+	d.bytes, d.requests = d.bytes+what.end-what.off, d.requests+1
 	d.schedule.waiting = append(d.schedule.waiting, r)
 	switch {
 	case d.draining:
@@ -55,9 +78,9 @@ func (d *device) await(r *request) {
 	d.sleep(time.Until(r.answer))
 }
 
-// transferred returns how many bytes have been asked of the device.
-func (d *device) transferred() int64 {
+// counts returns what has been asked of the device.
+func (d *device) counts() (bytes, requests int64) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	return d.bytes
+	return d.bytes, d.requests
 }

@@ -103,6 +103,7 @@ func TestFileGivesTheBytesUnderAnyUse(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		size := rapid.Int64Range(0, mib).Draw(t, "size")
 		model := Model{Rate: 1e15, ReadAhead: rapid.Int64Range(0, kernelWindow).Draw(t, "window")}
+		model.OneStream = rapid.IntRange(0, 7).Draw(t, "kind") == 0 // rarely, since its waits are real
 		f := NewFile(model, bytes.NewReader(data), size, rapid.Int64Range(0, mib).Draw(t, "memory"))
 		for range 20 {
 			off, n := rapid.Int64Range(0, mib).Draw(t, "off"), rapid.Int64Range(0, mib/4).Draw(t, "n")

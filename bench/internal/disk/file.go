@@ -22,6 +22,12 @@ const (
 // fully open: a miss in a sequential stream fetches one window, and the first
 // touch of such a window starts on the next.
 type File struct {
+	*shared
+	reader reader
+}
+
+// shared is what all opens of a file have in common.
+type shared struct {
 	data   io.ReaderAt
 	size   int64
 	device *device
@@ -44,17 +50,27 @@ func NewFile(model Model, data io.ReaderAt, size, memory int64) *File {
 	// The head starts on the file: a first seek would weigh on a scaled-down
 	// file as it does not on the large one that it stands for.
 	device.schedule.last = &extent{}
-	return &File{
+	return &File{reader: device.newReader(size), shared: &shared{
 		data: data, size: size, device: device, window: pagesIn(model.ReadAhead),
 		pages: newPageCache(pagesIn(size), capacity),
-	}
+	}}
 }
 
 func pagesIn(bytes int64) int { return int((bytes + pageSize - 1) / pageSize) }
 
 // Transferred returns how many bytes have been asked of the device. It
 // exceeds the file's size if pages were evicted and read again.
-func (f *File) Transferred() int64 { return f.device.transferred() }
+func (f *File) Transferred() int64 {
+	bytes, _ := f.device.counts()
+	return bytes
+}
+
+// Requests returns how many requests the device has got. Under a one-stream
+// model, that is one for each download.
+func (f *File) Requests() int64 {
+	_, requests := f.device.counts()
+	return requests
+}
 
 // ReadAt implements io.ReaderAt.
 func (f *File) ReadAt(p []byte, off int64) (int, error) {
@@ -109,7 +125,7 @@ func (f *File) fetch(first, end int) (source *request, next int) {
 	for next = first; next < end && !f.pages.holds(next); {
 		next++
 	}
-	source = f.device.submit(extent{off: int64(first) * pageSize, end: min(int64(next)*pageSize, f.size)})
+	source = f.reader.submit(extent{off: int64(first) * pageSize, end: min(int64(next)*pageSize, f.size)})
 	for page := first; page < next; page++ {
 		f.pages.use(page, source)
 	}

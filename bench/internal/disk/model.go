@@ -20,6 +20,11 @@ type Model struct {
 	Seek      time.Duration // holds the device before a request that is far from the last one
 	Requests  int           // how many may be unanswered at once; 0 means any number
 	ReadAhead int64         // the window of a [File]'s page cache; 0 means no read-ahead
+
+	// OneStream gives each open file one download, which reads out of order disturb: see
+	// [stream]. Latency is then a round trip, and Seek and Requests have no effect.
+	OneStream  bool
+	StreamRate float64 // bytes a second for each download; 0 is no cap
 }
 
 // kernelWindow is Linux's read-ahead on NFS, FUSE and most disks.
@@ -35,6 +40,18 @@ func Net() Model {
 	return Model{Name: "net", Rate: 400e6, Latency: 5 * time.Millisecond, ReadAhead: kernelWindow}
 }
 
+// Stream is rclone in front of a fast server.
+func Stream() Model {
+	return Model{Name: "stream", Rate: 400e6, Latency: 20 * time.Millisecond, ReadAhead: kernelWindow, OneStream: true}
+}
+
+// CappedStream is rclone in front of an object store, where several downloads add up.
+func CappedStream() Model {
+	model := Stream()
+	model.Name, model.StreamRate = "capped-stream", 40e6
+	return model
+}
+
 // Paper is a hard disk without read-ahead, sped up or slowed down as a whole
 // to the given rate: a seek costs as many bytes of transfer as on [HDD].
 func Paper(rate float64) Model {
@@ -42,7 +59,7 @@ func Paper(rate float64) Model {
 	return Model{Name: "paper", Rate: rate, Seek: time.Duration(float64(hdd.Seek) * hdd.Rate / rate), Requests: hdd.Requests}
 }
 
-func models() []Model { return []Model{HDD(), Net()} }
+func models() []Model { return []Model{HDD(), Net(), Stream(), CappedStream()} }
 
 // Names lists the models that [Named] knows.
 func Names() (names []string) {
@@ -69,9 +86,14 @@ type Overrides struct {
 	Requests      *int
 }
 
-// With returns the changed model.
+// With returns the changed model. Where streams have a cap, the rate changes that.
 func (m Model) With(o Overrides) Model {
-	override(&m.Rate, o.Rate)
+	if m.StreamRate > 0 {
+		override(&m.StreamRate, o.Rate)
+		m.Rate = max(m.Rate, m.StreamRate)
+	} else {
+		override(&m.Rate, o.Rate)
+	}
 	override(&m.Latency, o.Latency)
 	override(&m.Seek, o.Seek)
 	override(&m.Requests, o.Requests)
@@ -92,16 +114,21 @@ func (m Model) Transfer(n int64) time.Duration {
 // String gives the name and every parameter that has an effect.
 func (m Model) String() string {
 	parts := []string{fmt.Sprintf("%.4g MB/s", m.Rate/1e6)}
+	if m.StreamRate > 0 {
+		parts = append(parts, fmt.Sprintf("%.4g MB/s for each stream", m.StreamRate/1e6))
+	}
 	if m.Latency > 0 {
-		parts = append(parts, fmt.Sprintf("%v an answer", m.Latency))
+		parts = append(parts, fmt.Sprintf("%v latency", m.Latency))
 	}
-	if m.Seek > 0 {
-		parts = append(parts, fmt.Sprintf("%v a seek", m.Seek.Round(10*time.Microsecond)))
+	if m.Seek > 0 && !m.OneStream {
+		parts = append(parts, fmt.Sprintf("%v seek time", m.Seek.Round(10*time.Microsecond)))
 	}
-	switch m.Requests {
-	case 0:
+	switch {
+	case m.OneStream:
+		parts = append(parts, "one stream for each open file")
+	case m.Requests == 0:
 		parts = append(parts, "any number of requests at once")
-	case 1:
+	case m.Requests == 1:
 		parts = append(parts, "one request at a time")
 	default:
 		parts = append(parts, fmt.Sprintf("%d requests at once", m.Requests))

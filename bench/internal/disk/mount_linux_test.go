@@ -12,13 +12,18 @@ import (
 )
 
 func TestMountIsSlowAndReadOnly(t *testing.T) {
+	const rate = 10e6
+	checkMount(t, Model{Name: "test", Rate: rate}, rate)
+	checkMount(t, CappedStream().With(Overrides{Rate: new(rate)}), rate)
+}
+
+func checkMount(t *testing.T, model Model, rate float64) {
 	testenv.FUSE(t)
 	source, mountpoint := t.TempDir(), t.TempDir()
 	data := corpus.Bytes(corpus.Log, 1, mib+1)
 	if err := os.WriteFile(filepath.Join(source, "data"), data, 0o600); err != nil {
 		t.Fatal(err)
 	}
-	model := Model{Name: "test", Rate: 10e6}
 	unmount, err := Mount(model, source, mountpoint)
 	if err != nil {
 		testenv.Missing(t, err.Error())
@@ -32,7 +37,7 @@ func TestMountIsSlowAndReadOnly(t *testing.T) {
 	if got, err := os.ReadFile(filepath.Join(mountpoint, "data")); err != nil || !bytes.Equal(got, data) {
 		t.Errorf("read %d other bytes, error %v", len(got), err)
 	}
-	if took := time.Since(start); took < model.Transfer(mib) { // load can only make it slower
+	if took := time.Since(start); took.Seconds() < mib/rate { // load can only make it slower
 		t.Errorf("the read took %v, so it went around the model", took)
 	}
 	if err := os.Remove(filepath.Join(mountpoint, "data")); err == nil {

@@ -38,12 +38,21 @@ func (c *pageCache) use(index int, source *request) {
 	case c.held < c.capacity:
 		c.held++
 	default:
-		oldest := c.ring.newer
-		oldest.unlink()
-		*oldest = page{}
+		c.ring.newer.evict()
 	}
 	p.source, p.older, p.newer = source, c.ring.older, &c.ring
 	p.older.newer, p.newer.older = p, p
+}
+
+func (c *pageCache) evictAll() {
+	for ; c.held > 0; c.held-- {
+		c.ring.newer.evict()
+	}
+}
+
+func (p *page) evict() {
+	p.unlink()
+	*p = page{}
 }
 
 func (p *page) unlink() { p.older.newer, p.newer.older = p.newer, p.older }

@@ -58,7 +58,7 @@ func (r *Report) WriteJSON(w io.Writer) error {
 		{"machine", r.Machine},
 		{"model", When(r.Model != "", Text(r.Model))},
 		{"interrupted", r.Interrupted},
-		{"notes", append([]string{}, r.Notes...)},
+		{"notes", append(append([]string{}, r.Caveats...), r.Notes...)},
 		{mainKey, r.records(mainKey)},
 	}
 	written := map[string]bool{mainKey: true}

@@ -15,6 +15,7 @@ type Report struct {
 	Command     string // filled in by pbench, as is Machine
 	Machine     Machine
 	Model       string   // the modelled device behind the results; empty if they are real
+	Caveats     []string // what limits the trust in the results; shown first, and among the notes in JSON
 	Notes       []string // what was measured, and how; shown before the tables
 	Tables      []Table
 	Charts      []Chart
@@ -96,5 +97,5 @@ func (r *Report) warnings() []string {
 	if r.Interrupted {
 		lines = append(lines, "Interrupted: this is what had been measured.")
 	}
-	return lines
+	return append(lines, r.Caveats...)
 }
