@@ -13,6 +13,7 @@ type block struct {
 	filled    int
 	done      bool
 	err       error // met at off+filled
+	doubtful  bool  // err is not the source's own
 	abandoned bool  // by the consumer, so the worker frees it
 }
 

@@ -3,9 +3,8 @@ package prefetch
 import (
 	"cmp"
 	"io"
+	"slices"
 	"time"
-
-	"github.com/headstart/headstart/internal/sys"
 )
 
 // This file is the consumer's side of a Reader. Each read is a peek, which finds bytes
@@ -31,10 +30,17 @@ func (r *Reader) peek(p []byte) (data []byte, lent bool, err error) {
 			return nil, false, err
 		}
 		if len(r.blocks) == 0 || r.blocks[0].off > r.pos {
-			if r.allowance.mode == ModeBuffer && !r.src.kind.cached() {
+			switch {
+			case r.preparing:
+				r.changed.Wait()
+			case r.allowance.mode == ModeBuffer && !r.src.kind.cached():
 				r.fetchForConsumer()
-			} else if n := r.readDirectly(p); n > 0 {
-				return p[:n], false, nil
+			case int64(len(p)) < r.src.leastRoom:
+				r.readPacket()
+			default:
+				if n := r.readItself(p); n > 0 {
+					return p[:n], false, nil
+				}
 			}
 			continue
 		}
@@ -46,11 +52,11 @@ func (r *Reader) peek(p []byte) (data []byte, lent bool, err error) {
 		case b.err == nil:
 			r.blocks = r.blocks[1:]
 			b.free()
-		case r.src.file != nil || r.pos > b.off+int64(b.filled):
+		case r.src.file != nil || b.doubtful || r.pos > b.off+int64(b.filled):
 			// A file's end may have moved since, or a Seek has jumped the fault. Ask again,
-			// and in a file by a direct read, whose answer is final.
+			// and in a file by the consumer's own read, whose answer is final.
 			r.restartAt(r.pos)
-			r.halted = r.src.file != nil
+			r.halted = r.src.file != nil || b.doubtful
 		default:
 			r.err = b.err
 		}
@@ -58,7 +64,7 @@ func (r *Reader) peek(p []byte) (data []byte, lent bool, err error) {
 }
 
 // fetchForConsumer makes sure that a block for the consumer's position will come.
-// Waiting for a worker, unlike a direct read, can be interrupted.
+// Waiting for a worker, unlike the consumer's own read, can be interrupted.
 func (r *Reader) fetchForConsumer() {
 	r.pump()
 	switch {
@@ -70,14 +76,24 @@ func (r *Reader) fetchForConsumer() {
 	}
 }
 
-// readDirectly reads on the consumer's goroutine, releasing the mutex meanwhile.
-func (r *Reader) readDirectly(p []byte) (n int) {
+// readPacket is for a consumer whose buffer may be too short for a packet.
+func (r *Reader) readPacket() {
+	b := newBlock(r.pos, r.src.leastRoom)
+	b.filled, b.done = r.readItself(b.buf), true
+	r.blocks = slices.Insert(r.blocks, 0, b)
+}
+
+// readItself reads on the consumer's goroutine, releasing the mutex meanwhile.
+func (r *Reader) readItself(p []byte) (n int) {
 	pos, srcOffset := r.pos, r.srcOffset
 	if len(r.blocks) > 0 {
 		p = p[:min(int64(len(p)), r.blocks[0].off-pos)]
 	}
 	if r.allowance.mode != ModeOff || r.opts.Mode == ModeAuto {
 		p = p[:min(len(p), maxRead)] // the throttle and the tuner learn of progress only between reads
+	}
+	if r.lastRead.IsZero() && r.src.mayKeepStream && r.opts.Mode == ModeAuto {
+		p = p[:min(len(p), smallFile)] // so that its time is the latency
 	}
 	r.inSource = true
 	r.mu.Unlock()
@@ -92,7 +108,7 @@ func (r *Reader) readDirectly(p []byte) (n int) {
 			_, err = r.src.seeker.Seek(pos, io.SeekStart)
 		}
 		if err == nil {
-			n, err = sys.ReadSome(r.src.reader, p)
+			n, err = r.src.read(p)
 			srcOffset = pos + int64(n)
 		}
 	}
@@ -111,7 +127,7 @@ func (r *Reader) readDirectly(p []byte) (n int) {
 	return n
 }
 
-// giveBack keeps data[taken:], which was read directly, for the next read. Only a
+// giveBack keeps data[taken:], which the consumer read itself, for the next read. Only a
 // stream needs that; anything else can be read again.
 func (r *Reader) giveBack(data []byte, taken int) {
 	if r.src.kind != stream {
@@ -128,8 +144,8 @@ func (r *Reader) giveBack(data []byte, taken int) {
 func (r *Reader) advance(n int, began time.Time, waited time.Duration) {
 	now := time.Now()
 	r.mu.Lock()
-	s := sample{bytes: int64(n), elapsed: now.Sub(r.lastRead), waited: waited}
-	if r.lastRead.IsZero() {
+	s, first := sample{bytes: int64(n), elapsed: now.Sub(r.lastRead), waited: waited}, r.lastRead.IsZero()
+	if first {
 		s.elapsed = now.Sub(began)
 		if r.onWait != nil {
 			r.onWait(s)
@@ -143,8 +159,8 @@ func (r *Reader) advance(n int, began time.Time, waited time.Duration) {
 	if n > 0 && r.src.outgrown(r.pos) {
 		r.src.size = unknownSize
 	}
-	if r.src.size > leastTuned && r.tuner(r.src.kind).observe(s, r.allowance.settings, r.ahead()) {
-		r.noteSettings()
+	if r.src.size > leastTuned {
+		r.tune(s, first)
 	}
 	r.pump()
 	pos := r.pos
@@ -152,8 +168,32 @@ func (r *Reader) advance(n int, began time.Time, waited time.Duration) {
 	r.dropper.dropBefore(pos)
 }
 
+func (r *Reader) tune(s sample, first bool) {
+	s.arrived, r.arrived = r.arrived, 0
+	if r.allowance.streams <= 1 {
+		s.arrived += s.bytes
+	}
+	now := situation{
+		inForce: r.allowance.settings, ahead: r.ahead(), first: first, starting: r.streamsAreStarting(),
+		fileRest: r.src.size - r.pos, spare: r.spares.direct != nil,
+	}
+	if r.src.size == unknownSize { // a probe would not know where to read
+		now.fileRest, now.jobRest = 0, unknownSize/2
+	}
+	now.jobRest += min(now.fileRest, unknownSize/2) + r.waitingBytes()
+	if r.tuner.observe(s, now) {
+		r.noteSettings()
+		for _, lane := range r.spares.lanes {
+			if !lane.busy || r.probing[r.tuner] == r {
+				lane.delivered = 0
+			}
+		}
+	}
+	r.runProbe(now.fileRest)
+}
+
 func (r *Reader) noteSettings() {
-	s := r.tuned(r.src.kind)
+	s := r.tuned()
 	r.stats.setSettings(s)
 	r.total.setSettings(s)
 }

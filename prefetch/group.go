@@ -14,15 +14,18 @@ import (
 // read that the throttles now allow. Each such worker takes further reads while
 // there are any, and ends when there are none.
 type group struct {
-	ctx       context.Context
-	opts      Options
-	available func() int64 // memory, which is looked up only if needed
+	ctx  context.Context
+	opts Options
+	// These are looked up only if needed.
+	available   func() int64 // memory
+	descriptors func() int   // that may be spent on reading ahead
 
 	mu      sync.Mutex
 	changed sync.Cond // broadcast when a read, an open or the context ends
-	tuners  [kinds]*tuner
-	active  []*Reader // in their turn, oldest first
-	waiting []*Reader // opened before their turn, in order and without gaps
+	tuners  map[storage]*tuner
+	probing map[*tuner]*Reader // who makes the probe that a tuner has asked for
+	active  []*Reader          // in their turn, oldest first
+	waiting []*Reader          // opened before their turn, in order and without gaps
 	total   Stats
 	onWait  func(sample) // told of the first read of each file
 }
@@ -38,6 +41,8 @@ func newGroup(ctx context.Context, opts Options) (*group, error) {
 		}
 		return availableMemory()
 	})
+	g.descriptors = sync.OnceValue(spareDescriptors)
+	g.tuners, g.probing = map[storage]*tuner{}, map[*tuner]*Reader{}
 	g.changed.L = &g.mu
 	return g, nil
 }
@@ -49,35 +54,45 @@ func (g *group) wake() {
 	g.changed.Broadcast()
 }
 
-func (g *group) tuner(k kind) *tuner {
-	if g.tuners[k] == nil {
-		g.tuners[k] = newTuner(ladderFor(k, g.opts))
+func (g *group) tunerFor(s storage) *tuner {
+	t := g.tuners[s]
+	if t == nil {
+		t = newTuner(s, g.opts)
+		g.tuners[s] = t
 	}
-	return g.tuners[k]
+	return t
 }
 
-// tuned returns the settings in force for a kind of source.
-func (g *group) tuned(k kind) settings {
-	t := g.tuner(k)
-	return g.opts.settle(t.ladder[t.at], k, g.available)
+// tuned returns the settings in force for a Reader in its turn.
+func (r *Reader) tuned() settings {
+	return r.opts.apply(r.tuner.rung().settings, r.src.kind, r.available)
 }
 
 // acrossFiles is the least that files get before their turn. They are opened
 // early only where storage has proved slow, and the tuner, which learns within
 // one file, may never have seen one long enough.
-var acrossFiles = settings{ModeAdvise, 8 * mib, 256 * kib, maxFilesAhead}
+var acrossFiles = settings{mode: ModeAdvise, limit: 8 * mib, step: 256 * kib, depth: maxFilesAhead}
 
-func (g *group) tunedAcrossFiles(k kind) settings {
-	t := g.tuner(k)
-	rung := t.ladder[t.at]
-	if rung.mode == ModeOff {
-		rung = acrossFiles
-		if k != advisable {
-			rung.mode = ModeRead
+// harmlessAdvice makes few enough requests at once for a server to put them back in order.
+const harmlessAdvice = mib
+
+// tunedBeforeTurn returns the settings for a Reader that is so many bytes from its turn.
+func (r *Reader) tunedBeforeTurn(lead int64) settings {
+	rung := r.tuner.rung()
+	s := rung.settings
+	// A cache needs no check for stale bytes, and takes reads to a hard disk in order.
+	if r.opts.Mode == ModeAuto && r.src.kind.cached() && (rung.family <= inOrder || r.src.size <= harmlessAdvice) {
+		s = acrossFiles
+		if r.src.kind != advisable {
+			s.mode = ModeRead
 		}
 	}
-	rung.limit, rung.depth = max(rung.limit, acrossFiles.limit), acrossFiles.depth
-	return g.opts.settle(rung, k, g.available)
+	s.limit, s.depth = max(s.limit, acrossFiles.limit), acrossFiles.depth
+	s = r.opts.apply(s, r.src.kind, r.available)
+	if s.mode == ModeAdvise && r.opts.Mode == ModeAuto && r.src.size > harmlessAdvice && !r.tuner.clearedForAdvice() {
+		s.limit = min(s.limit, lead+max(harmlessAdvice/2-s.step, 0))
+	}
+	return s
 }
 
 // An allowance is what one Reader may do just now.
@@ -93,7 +108,7 @@ func (g *group) pump() {
 	var ahead int64
 	workers, allAsked := 0, true
 	for _, r := range g.active {
-		r.allowance = allowance{settings: g.tuned(r.src.kind)}
+		r.allowance = allowance{settings: r.tuned()}
 		r.allowance.limit /= int64(len(g.active))
 		if r.allowance.mode != ModeBuffer && g.opts.Mode == ModeAuto && r.src.size <= smallFile {
 			r.allowance.mode = ModeOff
@@ -106,15 +121,25 @@ func (g *group) pump() {
 		allAsked = r.throttle.next >= r.src.size || nearlyRead
 	}
 	for _, r := range g.waiting {
-		r.allowance = allowance{plainRung, ahead}
+		r.allowance = allowance{plainRung.settings, ahead}
 		if allAsked {
-			r.allowance.settings = g.tunedAcrossFiles(r.src.kind)
-			r.allowance.depth = min(r.allowance.depth-workers, max(g.tuned(r.src.kind).depth, 1))
-			r.startWorkers()
+			r.allowance.settings = r.tunedBeforeTurn(ahead)
+			r.allowance.depth = min(r.allowance.depth-workers, max(r.tuned().depth, 1))
+			if ahead <= r.allowance.limit {
+				r.startWorkers()
+			}
 		}
 		ahead += r.ahead()
 		workers += r.workers
 		allAsked = allAsked && r.throttle.next >= r.src.size
 	}
 	g.total.MaxAhead = max(g.total.MaxAhead, ahead)
+}
+
+// waitingBytes returns the size of the files that are open before their turn.
+func (g *group) waitingBytes() (sum int64) {
+	for _, r := range g.waiting {
+		sum += min(r.src.size, unknownSize/4/namesAhead)
+	}
+	return sum
 }

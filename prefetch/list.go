@@ -17,7 +17,7 @@ import (
 // those of different Sources are.
 type Source interface {
 	// Stat says whether the file may be opened before its turn, which only a
-	// regular file is. Nor is any file opened early behind one that is neither
+	// regular file is. Nor is any file opened early after one that is neither
 	// regular nor a directory, since reading a pipe or a terminal may take any
 	// time. If Stat fails, the file is opened in its turn, and the error is
 	// Open's to tell.
@@ -65,14 +65,14 @@ type List[S Source] struct {
 	room   sync.Cond // signalled when the collecting goroutine should go on, or stop
 
 	// Guarded by the group's mutex.
-	entries  []*entry[S] // not yet handed out
-	listed   bool        // the sequence has ended
-	closed   bool
-	blocked  bool // the file in its turn keeps later ones shut
-	reach    int  // how many files may be opened before their turn
-	maxReach int
-	calm     int // short waits in a row
-	joined   int // entries[:joined] are in group.waiting, or have nothing to read
+	entries      []*entry[S] // not yet handed out
+	listed       bool        // the sequence has ended
+	closed       bool
+	blocked      bool // the file in its turn keeps later ones shut
+	filesAhead   int  // how many files may be opened before their turn
+	filesAllowed int
+	calm         int // short waits in a row
+	joined       int // entries[:joined] are in group.waiting, or have nothing to read
 }
 
 // An entry is a source on its way to being handed out.
@@ -81,7 +81,7 @@ type entry[S Source] struct {
 	busy    bool // a goroutine is in Stat or Open
 	known   bool // Stat has answered
 	early   bool // it may be opened before its turn
-	barrier bool // nothing behind it may be
+	barrier bool // nothing after it may be
 	reader  *Reader
 	err     error // from Open in its turn
 }
@@ -106,10 +106,10 @@ func NewList[S Source](ctx context.Context, sources iter.Seq[S], opts Options) (
 		l.room.Signal()
 	})
 	if opts.Mode != ModeOff {
-		l.maxReach = min(maxFilesAhead, spareDescriptors())
+		l.filesAllowed = min(maxFilesAhead, spareDescriptors())
 	}
-	if opts.Mode != ModeAuto || opts.Limit > 0 {
-		l.reach = l.maxReach
+	if opts.Mode != ModeAuto || opts.Limit > 0 || opts.Streams > 1 {
+		l.filesAhead = l.filesAllowed
 	}
 	g.onWait = func(s sample) { l.noteWait(s.stalled()) }
 	go l.collect(sources)
@@ -139,7 +139,7 @@ func (l *List[S]) add(source S) (more bool) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.entries = append(l.entries, &entry[S]{source: source})
-	if len(l.entries) <= l.reach+1 {
+	if len(l.entries) <= l.filesAhead+1 {
 		l.lookAhead()
 		l.changed.Broadcast()
 	}
@@ -217,7 +217,7 @@ func (l *List[S]) openInTurn(e *entry[S]) error {
 		default:
 			l.open(e, true)
 		}
-		if errors.Is(e.err, syscall.EMFILE) && l.maxReach > 0 {
+		if errors.Is(e.err, syscall.EMFILE) && l.filesAllowed > 0 {
 			e.err = nil
 			l.giveUpDescriptors()
 		}

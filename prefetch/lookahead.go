@@ -12,7 +12,7 @@ import (
 // This file opens a List's files before their turn. Its methods are called with the
 // group's mutex held, and release it around I/O.
 //
-// Each of the first reach entries goes through three steps, the first two on goroutines
+// Each of the first filesAhead entries goes through three steps, the first two on goroutines
 // of their own:
 //
 //	stat   finds it early (a regular file), a barrier (a pipe or device), or neither
@@ -36,17 +36,17 @@ func spareDescriptors() int {
 	return max(sys.DescriptorLimit()-taken, 0) / 4
 }
 
-// noteWait widens the reach fast when the consumer had to wait for a file, and
-// narrows it slowly when it did not.
+// noteWait opens many more files ahead when the consumer had to wait for a file, and
+// slowly fewer when it did not.
 func (l *List[S]) noteWait(waited time.Duration) {
 	if waited > slowFile {
-		l.reach, l.calm = min(max(4*l.reach, maxFilesAhead/4), l.maxReach), 0
+		l.filesAhead, l.calm = min(max(4*l.filesAhead, maxFilesAhead/4), l.filesAllowed), 0
 		l.lookAhead()
 		return
 	}
 	l.calm++
 	if l.calm == 2*calmFiles && l.opts.Mode == ModeAuto { // two waits are noted for each file
-		l.reach, l.calm = l.reach/2, 0
+		l.filesAhead, l.calm = l.filesAhead/2, 0
 	}
 }
 
@@ -57,7 +57,7 @@ func (l *List[S]) lookAhead() {
 		return
 	}
 	mayOpen, busy := true, 0
-	for _, e := range l.entries[:min(l.reach, len(l.entries))] {
+	for _, e := range l.entries[:min(l.filesAhead, len(l.entries))] {
 		switch {
 		case e.busy:
 		case busy >= cmp.Or(l.opts.Depth, maxFilesAhead):
@@ -85,6 +85,7 @@ func (l *List[S]) joinOpened() {
 	for ; l.joined < len(l.entries); l.joined++ {
 		e := l.entries[l.joined]
 		if e.reader != nil && e.early {
+			e.reader.findTuner()
 			l.waiting = append(l.waiting, e.reader)
 		} else if !e.known || e.early || e.barrier {
 			break
@@ -143,7 +144,7 @@ func (l *List[S]) open(e *entry[S], inTurn bool) {
 
 // giveUpDescriptors is for a process that has run out: it stops looking ahead for good.
 func (l *List[S]) giveUpDescriptors() {
-	l.reach, l.maxReach = 0, 0
+	l.filesAhead, l.filesAllowed = 0, 0
 	_ = l.await(func() bool { // the caller sees a stop for itself
 		return !slices.ContainsFunc(l.entries, func(e *entry[S]) bool { return e.busy })
 	})

@@ -56,7 +56,7 @@ func linuxMemory(root fs.FS) int64 {
 	return available
 }
 
-// readNumber returns the number behind label on the first line that starts with it.
+// readNumber returns the number after label on the first line that starts with it.
 func readNumber(root fs.FS, name, label string) (int64, bool) {
 	text, _ := fs.ReadFile(root, name)
 	for line := range strings.Lines(string(text)) {

@@ -39,10 +39,10 @@ func TestAvailableMemoryIsTheTightestLimit(t *testing.T) {
 
 func TestEveryAutomaticRungStaysWellUnderTheMemory(t *testing.T) {
 	for _, memory := range []int64{mib, 20 * mib, 300 * mib} {
-		for k := range kinds {
+		for k := range advisable + 1 {
 			opts := Options{AvailableMemory: memory}
-			for _, rung := range ladderFor(k, opts) {
-				if s := opts.settle(rung, k, func() int64 { return memory }); s.limit+s.step > memory/5 {
+			for _, rung := range ladderFor(storage{kind: k, mayKeepStream: true, reopens: true}, opts) {
+				if s := opts.apply(rung.settings, k, func() int64 { return memory }); s.limit+s.step > memory/5 {
 					t.Errorf("%+v with %d bytes of memory", s, memory)
 				}
 			}

@@ -35,8 +35,11 @@ func Open(ctx context.Context, name string, opts Options) (*Reader, error) {
 // are those of src, and Close leaves its offset after the last byte consumed.
 //
 // Otherwise src is a stream, as are pipes and terminals. A stream is first read
-// when the Reader is. It cannot seek, and Close loses what was read ahead. A pipe
-// is given a greater capacity, where the system allows that.
+// when the Reader is. It cannot seek, and Close loses what was read ahead. A busy
+// pipe is given a greater capacity, where the system allows that.
+//
+// A read with too little room would drop the rest of a packet. So whatever opts say,
+// a pipe is asked for at least a page, and a device or packet socket for 128 KiB.
 //
 // NewReader fails only if opts are invalid or the context has ended.
 func NewReader(ctx context.Context, src io.Reader, opts Options) (*Reader, error) {
@@ -74,6 +77,7 @@ func (g *group) start(src source) *Reader {
 
 // newReader may do I/O, and so runs without the mutex.
 func (g *group) newReader(src source) *Reader {
+	src.allowStreams(g.opts.Streams)
 	r := &Reader{group: g, src: src, srcOffset: src.start, pos: src.start, dormant: src.kind == stream}
 	r.throttle.moveTo(src.start)
 	if g.opts.DropBehind && src.file != nil {
@@ -83,8 +87,11 @@ func (g *group) newReader(src source) *Reader {
 	return r
 }
 
+func (r *Reader) findTuner() { r.tuner = r.group.tunerFor(r.src.storage) }
+
 // activate starts r's turn.
 func (r *Reader) activate() {
+	r.findTuner()
 	r.active = append(r.active, r)
 	r.pump()
 	r.noteSettings()

@@ -44,7 +44,13 @@ type Reader struct {
 	throttle  throttle
 	allowance allowance
 	blocks    []*block // in order; what lies before or between them, the consumer reads itself
+	tuner     *tuner
+	spares    spares
 	workers   int
+	stripes   int   // workers that read one
+	arrived   int64 // by stripes and probes, since the last sample
+	prepared  bool  // the descriptors that it is likely to need have been asked for
+	preparing bool  // and are not there yet
 	halted    bool  // a fetch met an error or the end, so reading beyond it is useless
 	dormant   bool  // a stream, which is not touched before the first read
 	err       error // what the consumer was last told by the source
@@ -115,8 +121,9 @@ func (r *Reader) WriteTo(w io.Writer) (written int64, err error) {
 	}
 }
 
-// Stat calls the source's own Stat method, and so describes it as it is now. If
-// it has none, the error matches [errors.ErrUnsupported].
+// Stat calls the source's own Stat method, and so describes it as it is now. On a
+// network file system it asks the server, not the kernel's cache of attributes. If the
+// source has no such method, the error matches [errors.ErrUnsupported].
 func (r *Reader) Stat() (fs.FileInfo, error) {
 	if r.src.stat == nil {
 		return nil, fmt.Errorf("prefetch: stat: %w", errors.ErrUnsupported)
@@ -158,9 +165,11 @@ func (r *Reader) Close() error {
 		r.interruptStream()
 	}
 	pos, misplaced := r.pos, r.src.seeker != nil && !r.inSource && r.srcOffset != r.pos
+	spares := r.spares.takeAll()
 	r.mu.Unlock()
 
 	r.unhook()
+	defer closeAll(spares)
 	r.dropper.dropAll()
 	var err error
 	if misplaced {

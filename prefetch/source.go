@@ -5,10 +5,16 @@ import (
 	"io"
 	"io/fs"
 	"math"
+	"os"
 	"runtime"
+	"syscall"
 	"time"
 
 	"github.com/headstart/headstart/hints"
+	"github.com/headstart/headstart/internal/sys"
+	"github.com/headstart/headstart/internal/sys/filestate"
+	"github.com/headstart/headstart/internal/sys/inherited"
+	"github.com/headstart/headstart/internal/sys/pipes"
 )
 
 // An Adviser is a source with a cache of its own that takes advice, as the page
@@ -22,6 +28,17 @@ type Adviser interface {
 	WillNeed(off, n int64) error
 }
 
+// A Reopener is a source that can be opened once more, as a file can. The source must be
+// read at offsets. [ModeAuto] then takes it that each open may be a stream that only reads
+// in order suit. It finds that out on a second open, and uses several if they add up.
+type Reopener interface {
+	// Reopen returns an [io.ReaderAt] of the same bytes. If the source has a Stat method,
+	// the result is used only while its own shows the same file, size and time. Reopen is
+	// called concurrently with itself and with ReadAt. If it fails, reading goes on without.
+	// The result is closed with the Reader or earlier, perhaps while a read is in flight.
+	Reopen() (fs.File, error)
+}
+
 // A kind is what a source allows.
 type kind int
 
@@ -30,16 +47,17 @@ const (
 	randomAccess             // reads at any offset, but with no cache that we know of
 	plainFile                // a page cache under it
 	advisable                // a cache under it that takes advice
-	kinds
 )
 
 // cached reports whether a second read of the same bytes is cheap.
 func (k kind) cached() bool { return k == plainFile || k == advisable }
 
 const (
-	kernelTakesAdvice = runtime.GOOS == "linux" || runtime.GOOS == "freebsd" || runtime.GOOS == "darwin"
+	kernelTakesAdvice = runtime.GOOS == "linux" || runtime.GOOS == "darwin"
 	unknownSize       = math.MaxInt64
-	pipeCapacity      = mib
+	// packetRoom is the room that GNU cat offers a read. Sockets and tapes drop the part of a
+	// packet that does not fit.
+	packetRoom = 128 * kib
 	// smallFile is what one read fetches, so that nothing is left to read ahead.
 	smallFile = 128 * kib
 	// leastTuned keeps short files from the tuner, since their time goes on starting.
@@ -53,11 +71,23 @@ type osFile interface {
 	io.ReaderAt
 }
 
+// A storage is what sources must have in common to share a tuner.
+type storage struct {
+	kind          kind
+	device        uint64
+	mayKeepStream bool // for each open file, so that reads out of order may do harm
+	reopens       bool
+}
+
 // A source is what a Reader reads, with each ability that it lacks left nil.
 type source struct {
-	kind  kind
+	storage
 	start int64
 	size  int64 // only a hint
+	warm  bool  // its start is known to be in the page cache
+	// The room that a read of a stream must have to lose nothing, and the room that it
+	// gets if the step allows.
+	leastRoom, usualRoom int64
 
 	reader  io.Reader
 	at      io.ReaderAt
@@ -67,6 +97,9 @@ type source struct {
 	stat    func() (fs.FileInfo, error)
 	opened  fs.FileInfo // what stat said at first
 	closer  io.Closer
+	raw     *os.File // if reading it is known to give the source's bytes
+	reopen  func(direct bool) (fs.File, error)
+	widener *pipes.Widener
 }
 
 type statter interface {
@@ -74,59 +107,126 @@ type statter interface {
 }
 
 func sourceAt(at io.ReaderAt, size int64) source {
-	s := source{kind: randomAccess, at: at, size: size}
-	if size < 0 {
-		s.size = unknownSize
-	}
+	var s source
 	if st, ok := at.(statter); ok {
-		s.stat = st.Stat
-	}
-	if f, ok := at.(osFile); ok {
-		s.kind, s.file = plainFile, f
-		if kernelTakesAdvice {
-			s.kind, s.adviser = advisable, kernel{f}
-		}
-		if s.size > smallFile {
-			_ = hints.Sequential(f)
+		s.setStat(st)
+		_, isFile := at.(osFile)
+		if _, reopens := at.(Reopener); isFile || reopens {
+			if info, err := st.Stat(); err == nil && info.Mode().IsRegular() {
+				s.opened = info
+			}
 		}
 	}
-	if adviser, ok := at.(Adviser); ok {
-		s.kind, s.adviser = advisable, adviser
-	}
+	s.setReaderAt(at, size)
 	return s
 }
 
 // sourceOf finds out what a reader allows. Whatever fails leaves a stream, whose
 // first read then tells what is wrong.
 func sourceOf(reader io.Reader) source {
-	s := source{kind: stream, size: unknownSize}
+	s := source{reader: reader, size: unknownSize}
 	at, atAnyOffset := reader.(io.ReaderAt)
 	seeker, seeks := reader.(io.Seeker)
-	size := int64(-1)
+	size, fileType := int64(-1), fs.ModeSocket // which a net.Conn does not say
 	if st, ok := reader.(statter); ok {
-		s.stat = st.Stat
+		s.setStat(st)
 		info, err := st.Stat()
-		switch {
-		case err != nil:
-			atAnyOffset = false
-		case info.Mode().IsRegular():
+		if err == nil {
+			fileType = info.Mode().Type()
+		}
+		if fileType.IsRegular() {
 			size, s.opened = info.Size(), info
-		case info.Mode().Type() != fs.ModeDevice: // a disk is the only other kind with offsets
+		} else if fileType != fs.ModeDevice { // a disk is the only other kind with offsets
 			atAnyOffset = false
-			if f, ok := reader.(osFile); ok && info.Mode().Type() == fs.ModeNamedPipe {
-				_, _ = hints.GrowPipe(f, pipeCapacity)
-			}
 		}
 	}
 	if atAnyOffset && seeks {
 		if start, err := seeker.Seek(0, io.SeekCurrent); err == nil {
-			opened := s.opened
-			s = sourceAt(at, size)
-			s.start, s.seeker, s.opened = start, seeker, opened
+			s.start, s.seeker = start, seeker
+			s.setReaderAt(at, size)
+			return s
 		}
 	}
-	s.reader = reader
+	s.setStream(fileType)
 	return s
+}
+
+func (s *source) setStat(st statter) {
+	s.stat = func() (fs.FileInfo, error) { return filestate.FreshStat(st) }
+}
+
+func (s *source) setStream(fileType fs.FileMode) {
+	conn, ok := s.reader.(syscall.Conn)
+	switch {
+	case !ok:
+	case fileType == fs.ModeNamedPipe:
+		// Its writer may have chosen packets, which the reader cannot tell. They hold a page at most.
+		s.leastRoom, s.usualRoom = int64(os.Getpagesize()), packetRoom
+		if f, ok := conn.(osFile); ok {
+			s.widener = pipes.NewWidener(f)
+		}
+	case fileType&fs.ModeCharDevice != 0, fileType == fs.ModeSocket && hasPackets(conn):
+		s.leastRoom, s.usualRoom = packetRoom, packetRoom
+	}
+}
+
+func (s *source) setReaderAt(at io.ReaderAt, size int64) {
+	s.kind, s.at, s.size = randomAccess, at, size
+	if size < 0 {
+		s.size = unknownSize
+	}
+	if s.opened != nil {
+		s.device = filestate.Of(s.opened).Device
+	}
+	if f, ok := at.(osFile); ok {
+		s.setFile(f)
+	}
+	if adviser, ok := at.(Adviser); ok {
+		s.kind, s.adviser = advisable, adviser
+	}
+	if reopener, ok := at.(Reopener); ok {
+		s.mayKeepStream = !onLocalDisk(s.device)
+		s.reopen = func(direct bool) (fs.File, error) {
+			if direct {
+				return nil, errors.ErrUnsupported
+			}
+			return reopener.Reopen()
+		}
+	}
+}
+
+func (s *source) setFile(f osFile) {
+	s.kind, s.file = plainFile, f
+	if kernelTakesAdvice {
+		s.kind, s.adviser = advisable, kernel{f}
+	}
+	if s.size > smallFile {
+		_ = hints.Sequential(f)
+	}
+	if s.opened == nil {
+		return
+	}
+	s.mayKeepStream = !onLocalDisk(s.device)
+	if s.mayKeepStream && s.size >= leastProbed {
+		cached, _ := hints.Resident(f, s.start, smallFile)
+		s.warm = cached == smallFile
+	}
+	switch f := f.(type) { // any other type may change the bytes on their way
+	case *os.File:
+		s.raw = f
+	case inherited.Input:
+		s.raw = f.File
+	}
+}
+
+// allowStreams decides whether the source may be opened again, by the rule of Options.Streams.
+func (s *source) allowStreams(streams int) {
+	if raw := s.raw; streams == 1 {
+		s.reopen = nil
+	} else if raw != nil && (s.closer != nil || streams > 1) {
+		s.reopen = func(direct bool) (fs.File, error) { return reopenFile(raw, direct) }
+	}
+	s.reopens = s.reopen != nil
 }
 
 // kernel is the Adviser of a file.
@@ -161,7 +261,18 @@ func (s *source) changed() bool {
 		return true
 	}
 	now, err := s.stat()
-	return err != nil || now.Size() != s.opened.Size() || !now.ModTime().Equal(s.opened.ModTime())
+	return err != nil || !unchanged(s.opened, now)
+}
+
+func unchanged(before, now fs.FileInfo) bool {
+	return now.Size() == before.Size() && now.ModTime().Equal(before.ModTime())
+}
+
+// read makes one read of a stream, or at a file's own offset.
+func (s *source) read(p []byte) (int, error) {
+	n, err := sys.ReadSome(s.reader, p)
+	s.widener.Moved(n)
+	return n, err
 }
 
 // setDeadline reports whether the source can cut a waiting read short.

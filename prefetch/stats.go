@@ -15,11 +15,16 @@ type Stats struct {
 	MaxAhead int64
 
 	// The settings in force, as in [Options]. Mode is never [ModeAuto]. It is
-	// [ModeOff] while plain reads do best, and the other three are then zero.
+	// [ModeOff] while plain reads do best, and the others are then zero.
 	Mode       Mode
 	Limit      int64
 	SSDistance int64
 	Depth      int
+	Streams    int
+
+	// Direct says that some reads bypassed the page cache, because the kernel's own
+	// read-ahead was the bottleneck. Only [ModeAuto] does that.
+	Direct bool
 }
 
 func (s *Stats) add(progress sample) {
@@ -27,6 +32,8 @@ func (s *Stats) add(progress sample) {
 	s.Waited += progress.waited
 }
 
+func (s *Stats) stalled() time.Duration { return sample{bytes: s.Bytes, waited: s.Waited}.stalled() }
+
 func (s *Stats) setSettings(to settings) {
-	s.Mode, s.Limit, s.SSDistance, s.Depth = to.mode, to.limit, to.step, to.depth
+	s.Mode, s.Limit, s.SSDistance, s.Depth, s.Streams = to.mode, to.limit, to.step, to.depth, to.streams
 }

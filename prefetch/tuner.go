@@ -12,12 +12,14 @@ import (
 // It measures throughput over epochs. After an epoch on its resting rung it may
 // spend one on another rung, a wider one only if the consumer has been waiting:
 //
-//	wider, and far faster   stay, and try the next at once: latency sets the pace
+//	wider, and far faster   stay, and try the next at once: latency is the bottleneck
 //	wider, and faster       stay
 //	narrower, and as fast   stay
 //	otherwise               go back, and rest for longer than last time
 //
-// So it widens within a few round trips, and shrinks slowly.
+// So it widens within a few round trips, and shrinks slowly. A trial that is clearly
+// losing ends at once, and none starts unless the rest of the job can repay it. Rungs that
+// could do lasting harm are not even tried before a probe has cleared them: see probes.go.
 //
 // Trials are short, and a consumer's own pace varies. Left at that, a long run would
 // reach the widest rung, and take its memory, by luck alone. So a rung is credited
@@ -27,6 +29,10 @@ const (
 	farFaster = 2.0 // of the fourfold gain that a rung gives while latency is all
 	faster    = 1.1
 	asFast    = 0.97
+	losing    = 0.6
+
+	// Twice the streams give at best twice the rate, and cost much memory and many requests.
+	farFasterStreams, fasterStreams = 1.6, 1.3
 
 	// A consumer that waits for less than this share of its time has nothing to gain.
 	waitingShare = 0.05
@@ -38,142 +44,216 @@ const (
 	// it lasts the whole rest, so that one slow moment does not make a trial look good.
 	leastEpoch      = 8 * time.Millisecond
 	leastEpochBytes = 256 * kib
+	// A server hands a stream on in bursts of about a megabyte, so streams are timed for longer.
+	leastStreamEpoch, leastBytesPerStream = 80 * time.Millisecond, 3 * mib
 
 	firstRest   = 100 * time.Millisecond
 	longestRest = 30 * time.Second
 	restGrowth  = 3
+	// After a trial that cost time, the tuner rests this many times as long.
+	restPerLoss = 50
 
 	// The faster plain reads are, the less there is to gain, and the longer a trial
 	// waits until its cost is lost in the total: so long for each gigabyte a second.
 	plainRest = 150 * time.Millisecond
-
-	// copyRate is the bytes a second that even a cached file costs, for copying.
-	copyRate = 3e9
 )
 
-// A sample is some of the consumer's progress.
-type sample struct {
-	bytes           int64
-	elapsed, waited time.Duration
-}
-
-func (s sample) rate() float64 { return float64(s.bytes) / s.elapsed.Seconds() }
-
-// stalled is the part of the wait that was for storage.
-func (s sample) stalled() time.Duration {
-	return s.waited - time.Duration(float64(s.bytes)/copyRate*float64(time.Second))
-}
-
-// greatestGain is how many times as fast it would have been without any waiting.
-func (s sample) greatestGain() float64 {
-	return s.elapsed.Seconds() / max(s.elapsed-s.waited, 1).Seconds()
-}
-
-// A tuner is a state machine: samples in, a rung out.
+// A tuner is a state machine: samples in, a rung and perhaps a probe out. There is one for
+// each device, so what one file has shown holds for the next.
 type tuner struct {
 	ladder  ladder
 	at      int // the rung in use; a trial, if it is not resting
 	resting int
 	base    sample // the latest epoch on the resting rung
+	probes
 
 	epoch    sample
+	startup  sample        // the part of a trial in which its streams were starting
 	atLimit  bool          // the prefetcher has had to wait in this epoch
 	leftover int64         // bytes fetched under a wider rung, which prove nothing about this one
 	rest     time.Duration // least length of the next epoch on the resting rung
 	failures int           // trials in a row that changed nothing
 }
 
-func newTuner(l ladder) *tuner { return &tuner{ladder: l} }
+func newTuner(s storage, opts Options) *tuner {
+	t := &tuner{ladder: ladderFor(s, opts)}
+	if !s.mayKeepStream || opts.Depth > 0 {
+		t.order = assumedAny
+	}
+	return t
+}
 
-// observe takes a sample, along with the settings in force and how far the prefetcher
-// is ahead, and reports whether the rung changed.
-func (t *tuner) observe(s sample, inForce settings, ahead int64) bool {
-	if t.leftover > 0 {
+func (t *tuner) rung() rung { return t.ladder[t.at] }
+
+func (t *tuner) inTrial() bool { return t.at != t.resting || t.probe == streamProbe }
+
+// observe takes a sample, and reports whether the rung changed.
+func (t *tuner) observe(s sample, now situation) bool {
+	t.noteLatency(s)
+	from := t.at
+	switch {
+	case now.first && t.base.elapsed == 0:
+		return false
+	case t.leftover > 0:
 		t.leftover -= s.bytes
 		return false
+	case now.starting && t.inTrial():
+		if t.startup.add(s); !t.clearlyLosing(t.startup) && t.startup.elapsed < longestStartup*t.latency {
+			return false
+		}
+		t.fail()
+	default:
+		t.epoch.add(s)
+		t.atLimit = t.atLimit || now.ahead+s.bytes > now.inForce.limit
+		if !t.epochIsOver(now) {
+			return false
+		}
+		if t.inTrial() {
+			t.judge(now)
+		} else if t.base = t.epoch; t.startProbe(now) {
+			if t.probe == orderProbe {
+				return false // the epoch goes on beside it, and makes a better base
+			}
+		} else {
+			t.at = t.candidate(now)
+		}
 	}
-	t.epoch = sample{t.epoch.bytes + s.bytes, t.epoch.elapsed + s.elapsed, t.epoch.waited + s.waited}
-	t.atLimit = t.atLimit || ahead+s.bytes > inForce.limit
-	if !t.epochIsOver(inForce.window()) {
-		return false
-	}
-	from := t.at
-	if t.at != t.resting {
-		t.judge()
-	} else {
-		t.base = t.epoch
-		t.at = t.candidate()
-	}
-	t.epoch, t.atLimit = sample{}, false
+	t.epoch, t.startup, t.atLimit = sample{}, sample{}, false
 	if t.at < from { // higher rungs are the wider ones
-		t.leftover = ahead
+		t.leftover = now.ahead
 	}
 	return t.at != from
 }
 
-func (t *tuner) epochIsOver(window int64) bool {
-	gigabytesPerSecond := t.epoch.rate() / 1e9
+func (t *tuner) epochIsOver(now situation) bool {
+	e, window := t.epoch, now.inForce.window()
+	streams := int64(now.inForce.streams)
+	if t.probe == streamProbe {
+		streams = 2
+	}
 	switch {
-	case t.epoch.elapsed < leastEpoch || t.epoch.bytes < max(window, leastEpochBytes):
+	case t.probe == orderProbe || e.elapsed < leastEpoch:
 		return false
-	case t.ladder[t.at].mode == ModeOff && t.epoch.elapsed.Seconds() < gigabytesPerSecond*plainRest.Seconds():
+	case t.inTrial() && t.clearlyLosing(e):
+		return true
+	case streams > 1 && t.inTrial():
+		return e.elapsed >= leastStreamEpoch && e.arrived >= streams*leastBytesPerStream
+	case e.bytes < max(window, leastEpochBytes):
 		return false
-	case t.at == t.resting:
-		return t.epoch.bytes >= 2*window && t.epoch.elapsed >= t.rest
+	case t.rung().family == plain && e.elapsed.Seconds() < e.rate()/1e9*plainRest.Seconds():
+		return false
+	case !t.inTrial():
+		return e.bytes >= 2*window && e.elapsed >= t.rest
 	}
 	// A clear gain needs no second window, and each costs a round trip.
-	return t.epoch.bytes >= 2*window || t.gain() >= farFaster
+	return e.bytes >= 2*window || t.gain() >= farFaster
+}
+
+// clearlyLosing goes by the clock, since a trial that is measured in bytes would last
+// longest just when it is worst. It forgives the round trips that any change costs.
+func (t *tuner) clearlyLosing(s sample) bool {
+	grace := max(2*t.latency, leastEpoch)
+	return (s.elapsed-grace).Seconds()*losing > t.base.timeFor(s.arrived)
 }
 
 // candidate picks the next trial, or the resting rung for none. Failures move it on
 // through those that are worth trying, the likeliest first.
-func (t *tuner) candidate() int {
+func (t *tuner) candidate(now situation) int {
 	var options []int
-	l, mode := t.ladder, t.ladder[t.resting].mode
-	stalledShare := t.base.stalled().Seconds() / t.base.elapsed.Seconds()
-	switch {
-	case stalledShare <= waitingShare:
-	case !t.atLimit && l.onlyLimitsRise(t.resting):
-	case mode == ModeOff:
-		options = []int{l.wider(t.resting, ModeAdvise), l.wider(t.resting, ModeBuffer)}
-	case mode == l.lastMode():
-		options = []int{l.wider(t.resting, mode)}
+	switch f := t.ladder[t.resting].family; {
+	case t.base.stalledShare() <= waitingShare:
+	case f == striped:
+		options = t.wider(striped)
+	case !t.anyOrder():
+		options = t.wider(inOrder)
+	case f == plain, f == inOrder:
+		options = t.wider(advised, deep, inOrder)
 	default: // more of the same did not help much, or the tuner would not be resting here
-		options = []int{l.wider(t.resting, l.lastMode()), l.wider(t.resting, mode)}
+		options = t.wider(deep, advised)
 	}
-	options = slices.DeleteFunc(options, func(rung int) bool {
-		return rung < 0 || l[rung].mode == ModeBuffer && l[rung].limit > costlyLimit && stalledShare <= costlyWaitingShare
-	})
-	if narrower := l.narrower(t.resting); narrower >= 0 {
+	if narrower := t.ladder.narrower(t.resting); narrower >= 0 {
 		options = append(options, narrower)
 	}
+	options = slices.DeleteFunc(options, func(i int) bool { return !t.worthTrying(i, now) })
 	if len(options) == 0 {
 		return t.resting
 	}
 	return options[t.failures%len(options)]
 }
 
+// wider returns the next rung up in each of the families that has one.
+func (t *tuner) wider(families ...family) (rungs []int) {
+	for _, f := range families {
+		if i := t.ladder.wider(t.resting, f); i > t.resting {
+			rungs = append(rungs, i)
+		}
+	}
+	return rungs
+}
+
+func (t *tuner) worthTrying(i int, now situation) bool {
+	from, to := t.ladder[t.resting], t.ladder[i]
+	switch {
+	case i < t.resting: // only memory is to be gained, and it drains a window
+		return now.jobRest >= 8*from.window()
+	case to.mode == ModeBuffer && to.limit > costlyLimit && t.base.stalledShare() <= costlyWaitingShare:
+		return false
+	case to.family == striped:
+		return now.jobRest >= to.limit && t.base.timeFor(now.jobRest) >= longJob
+	case to.family == inOrder && from.family == inOrder:
+		return t.atLimit // it helps only by taking in longer bursts
+	}
+	return now.jobRest >= to.window()/2
+}
+
 // gain is how many times as fast as the resting rung the trial has proved.
 func (t *tuner) gain() float64 { return min(t.epoch.rate()/t.base.rate(), t.base.greatestGain()) }
 
 // judge ends a trial.
-func (t *tuner) judge() {
+func (t *tuner) judge(now situation) {
+	needed, plenty := faster, farFaster
+	switch {
+	case t.at < t.resting:
+		needed = asFast
+	case t.probe == streamProbe || t.rung().family == striped:
+		needed, plenty = fasterStreams, farFasterStreams
+	}
 	gain, wider := t.gain(), t.at > t.resting
-	if wider && gain < faster || !wider && gain < asFast {
-		adviceIgnored := t.failures == 0 && t.ladder[t.resting].mode == ModeOff && t.ladder[t.at].mode == ModeAdvise
-		t.at = t.resting
-		t.failures++
-		if !adviceIgnored { // or else buffers get their turn at once
-			t.rest = min(max(t.rest, firstRest)*restGrowth, longestRest)
-		}
+	switch {
+	case gain < needed:
+		t.fail()
+		return
+	case t.probe == streamProbe:
+		t.probe, t.at = noProbe, t.ladder.firstStriped()
 		return
 	}
 	t.resting, t.base, t.failures, t.rest = t.at, t.epoch, 0, max(t.rest/restGrowth, firstRest)
-	if wider && gain >= farFaster && (t.atLimit || !t.ladder.onlyLimitsRise(t.at)) {
-		if next := t.ladder.wider(t.at, t.ladder[t.at].mode); next >= 0 {
-			t.at = next
-		} else if next := t.ladder.wider(t.at, t.ladder.lastMode()); next >= 0 {
-			t.at = next
+	if f := t.rung().family; wider && gain >= plenty {
+		next := t.wider(f)
+		if f == advised && t.order == provedAny {
+			next = t.wider(deep) // the kernel's queue is the next bottleneck
+		} else if f == advised {
+			next = t.wider(advised, deep)
 		}
+		if len(next) > 0 && t.worthTrying(next[0], now) {
+			t.at = next[0]
+		}
+	}
+}
+
+// fail ends a trial that changed nothing.
+func (t *tuner) fail() {
+	spent := t.startup
+	spent.add(t.epoch)
+	if t.probe == streamProbe {
+		t.streamProbeFailed(spent.elapsed)
+		return
+	}
+	adviceIgnored := t.failures == 0 && t.ladder[t.resting].family <= inOrder && t.rung().family == advised
+	t.at = t.resting
+	t.failures++
+	if !adviceIgnored { // or else buffers get their turn at once
+		lost := time.Duration((spent.elapsed.Seconds() - t.base.timeFor(spent.arrived)) * float64(time.Second))
+		t.rest = min(max(max(t.rest, firstRest)*restGrowth, restPerLoss*lost), longestRest)
 	}
 }

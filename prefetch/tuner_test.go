@@ -34,15 +34,15 @@ func local(rate float64) model {
 
 // run feeds the tuner a consumer of so many bytes, which computes at a given rate, and
 // returns its mean rate.
-func run(t *tuner, storage model, computeRate float64, bytes int64) float64 {
+func run(t *tuner, model model, computeRate float64, bytes int64) float64 {
 	const read = 128 * kib
 	rng, total := rand.New(rand.NewPCG(1, 1)), time.Duration(0)
 	for done := int64(0); done < bytes; done += read {
-		s := t.ladder[t.at]
+		s := t.rung().settings
 		seconds := func(rate float64) time.Duration { return time.Duration(read / rate * float64(time.Second)) }
 		compute := seconds(computeRate)
-		elapsed := max(compute, seconds(storage(s)*(0.8+0.4*rng.Float64())))
-		t.observe(sample{read, elapsed, elapsed - compute}, s, s.limit)
+		elapsed := max(compute, seconds(model(s)*(0.8+0.4*rng.Float64())))
+		t.observe(sample{read, read, elapsed, elapsed - compute}, situation{inForce: s, ahead: s.limit, jobRest: bytes - done})
 		total += elapsed
 	}
 	return float64(bytes) / total.Seconds()
@@ -51,8 +51,8 @@ func run(t *tuner, storage model, computeRate float64, bytes int64) float64 {
 func TestTunerNearsTheBestRungOnAnyStorage(t *testing.T) {
 	const instant = 100e9
 	for name, c := range map[string]struct {
-		storage model
-		best    float64
+		model model
+		best  float64
 	}{
 		"near network":     {remote(1000e6, time.Millisecond, true), 1000e6},
 		"network":          {remote(400e6, 5*time.Millisecond, true), 400e6},
@@ -61,14 +61,14 @@ func TestTunerNearsTheBestRungOnAnyStorage(t *testing.T) {
 		"hard disk":        {local(150e6), 150e6},
 		"solid-state disk": {local(2000e6), 2000e6},
 	} {
-		if got := run(newTuner(ladderFor(advisable, Options{})), c.storage, instant, 4096*mib); got < 0.88*c.best {
+		if got := run(newTuner(storage{kind: advisable}, Options{}), c.model, instant, 4096*mib); got < 0.88*c.best {
 			t.Errorf("%s: %.0f MB/s of %.0f", name, got/1e6, c.best/1e6)
 		}
 	}
 }
 
 func TestTunerLeavesAConsumerAloneThatNeverWaits(t *testing.T) {
-	tuner := newTuner(ladderFor(advisable, Options{}))
+	tuner := newTuner(storage{kind: advisable}, Options{})
 	run(tuner, func(s settings) float64 {
 		if s.mode != ModeOff {
 			t.Fatalf("tried %+v", s)
@@ -78,17 +78,17 @@ func TestTunerLeavesAConsumerAloneThatNeverWaits(t *testing.T) {
 }
 
 func TestTunerFollowsStorageThatChanges(t *testing.T) {
-	tuner := newTuner(ladderFor(advisable, Options{}))
+	tuner := newTuner(storage{kind: advisable}, Options{})
 	for _, phase := range []struct {
-		storage model
-		limit   int64 // or half as much, in buffers
+		model model
+		limit int64 // or half as much, in buffers
 	}{
 		{local(500e6), 0},
 		{remote(300e6, 60*time.Millisecond, true), 32 * mib},
 		{remote(300e6, 2*time.Millisecond, true), 2 * mib},
 		{local(500e6), 0},
 	} {
-		run(tuner, phase.storage, 100e9, 65536*mib)
+		run(tuner, phase.model, 100e9, 65536*mib)
 		if got := tuner.ladder[tuner.resting]; got.limit > phase.limit || got.limit < phase.limit/2 {
 			t.Errorf("rests at %+v, want a limit of %d", got, phase.limit)
 		}
@@ -99,14 +99,14 @@ func TestTunerFollowsStorageThatChanges(t *testing.T) {
 // returns the longest limit that was ever in force.
 func widestOverALongRun(k kind, waitShare float64, ahead func(settings) int64) (limit int64) {
 	const read = 128 * kib
-	tuner, rng := newTuner(ladderFor(k, Options{})), rand.New(rand.NewPCG(1, 1))
+	tuner, rng := newTuner(storage{kind: k}, Options{}), rand.New(rand.NewPCG(1, 1))
 	var elapsed time.Duration
 	for i := range 1 << 20 {
 		if i%50 == 0 {
 			elapsed = time.Duration(300+rng.IntN(1500)) * time.Microsecond
 		}
-		s := tuner.ladder[tuner.at]
-		tuner.observe(sample{read, elapsed, time.Duration(waitShare * float64(elapsed))}, s, ahead(s))
+		s := tuner.rung().settings
+		tuner.observe(sample{read, read, elapsed, time.Duration(waitShare * float64(elapsed))}, situation{inForce: s, ahead: ahead(s), jobRest: 1 << 40})
 		limit = max(limit, s.limit)
 	}
 	return limit
@@ -120,10 +120,10 @@ func TestLuckAloneTakesNoMemory(t *testing.T) {
 	if got := widestOverALongRun(advisable, 0.2, full); got > costlyLimit {
 		t.Errorf("a consumer that waits a little came to a limit of %d", got)
 	}
-	if got := widestOverALongRun(stream, 0.95, empty); got != streamRungs[0].limit {
+	if got := widestOverALongRun(stream, 0.95, empty); got != inOrderRungs[0].limit {
 		t.Errorf("a stream that never fills its limit came to one of %d", got)
 	}
-	if got := widestOverALongRun(stream, 0.95, full); got == streamRungs[0].limit {
+	if got := widestOverALongRun(stream, 0.95, full); got == inOrderRungs[0].limit {
 		t.Error("a stream that comes in long bursts was never given more room")
 	}
 }

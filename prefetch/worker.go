@@ -1,6 +1,6 @@
 package prefetch
 
-import "github.com/headstart/headstart/internal/sys"
+import "io"
 
 // This file is the prefetcher's side of a Reader. Its methods run under the group's mutex,
 // except where they say not.
@@ -9,7 +9,9 @@ import "github.com/headstart/headstart/internal/sys"
 type fetch struct {
 	mode   Mode
 	off, n int64
-	block  *block // in ModeBuffer
+	block  *block      // in ModeBuffer
+	lane   *descriptor // for a stripe
+	direct io.ReaderAt // if it is to bypass the page cache
 }
 
 func (r *Reader) ahead() int64 { return r.throttle.next - r.pos }
@@ -17,21 +19,44 @@ func (r *Reader) ahead() int64 { return r.throttle.next - r.pos }
 // nextFetch returns a fetch of length 0 when the prefetcher has to wait.
 func (r *Reader) nextFetch() fetch {
 	a := r.allowance
-	if a.mode == ModeOff || r.halted || r.dormant || r.stopped() != nil {
+	if a.mode == ModeOff || r.halted || r.dormant || r.preparing || r.stopped() != nil {
 		return fetch{}
 	}
 	end := r.src.size
 	if a.mode == ModeBuffer && r.src.file == nil && end < unknownSize {
 		end++ // so that the last read also meets the end, which saves a round trip
 	}
+	if a.streams > 1 {
+		return r.nextStripe(end)
+	}
+	if r.stripes > 0 && r.spares.lanes[0].busy {
+		return fetch{} // two reads at once would drop the source's stream
+	}
+	a.direct = a.direct && r.readsDirectly()
 	off, n := r.throttle.take(a.settings, r.pos-a.lead, end)
-	return r.newFetch(a.mode, off, n)
+	f := r.newFetch(a.mode, off, n)
+	if a.direct && n > 0 && (off|n)%alignment == 0 {
+		f.direct, r.stats.Direct, r.total.Direct = r.spares.direct.at, true, true
+	}
+	return f
+}
+
+// readsDirectly reports whether reads can bypass the page cache, and sees to it that they
+// can if this file has shown that it is not cached.
+func (r *Reader) readsDirectly() bool {
+	if r.tuner.order != provedAny || r.src.warm || r.stats.stalled() < r.tuner.latency/2 {
+		return false
+	}
+	if r.src.size-r.throttle.next >= leastDirect {
+		r.openSpares(true, 0)
+	}
+	return r.spares.directIsFit
 }
 
 func (r *Reader) newFetch(mode Mode, off, n int64) fetch {
 	f := fetch{mode: mode, off: off, n: n}
 	if n > 0 && mode == ModeBuffer {
-		f.block = newBlock(off, n)
+		f.block = newBlock(off, max(n, r.src.leastRoom))
 		r.blocks = append(r.blocks, f.block)
 	}
 	r.stats.MaxAhead = max(r.stats.MaxAhead, r.ahead())
@@ -39,6 +64,9 @@ func (r *Reader) newFetch(mode Mode, off, n int64) fetch {
 }
 
 func (r *Reader) startWorkers() {
+	if !r.prepared {
+		r.prepare()
+	}
 	for r.workers < r.allowance.depth {
 		f := r.nextFetch()
 		if f.n == 0 {
@@ -95,9 +123,17 @@ func (r *Reader) fetch(f fetch) (filled int, err error) {
 		return readAt(r.src.at, scratch.buf, f.off)
 	case r.src.kind == stream:
 		return r.fillFromStream(f.block)
-	default:
-		return readAt(r.src.at, f.block.buf, f.off)
+	case f.lane != nil:
+		return 0, r.readStripe(f)
+	case f.direct != nil:
+		if filled, err = readAt(f.direct, f.block.buf, f.off); err == nil {
+			return filled, nil
+		}
+		r.mu.Lock()
+		r.dropDirect() // the source itself has the last word
+		r.mu.Unlock()
 	}
+	return readAt(r.src.at, f.block.buf, f.off)
 }
 
 // tooLate reports whether the consumer has passed a fetch, as it can while busy CPUs
@@ -110,12 +146,13 @@ func (r *Reader) tooLate(f fetch) bool {
 }
 
 // fillFromStream shows each read to the consumer at once, for the next may be long
-// in coming. It runs without the mutex.
+// in coming. It leaves the end of the block empty rather than offer a read too little
+// room. It runs without the mutex.
 func (r *Reader) fillFromStream(b *block) (filled int, err error) {
 	for {
-		n, err := sys.ReadSome(r.src.reader, b.buf[filled:])
+		n, err := r.src.read(b.buf[filled:])
 		filled += n
-		if filled == len(b.buf) || err != nil {
+		if room := int64(len(b.buf) - filled); room == 0 || room < r.src.usualRoom || err != nil {
 			return filled, err
 		}
 		r.mu.Lock()
@@ -131,6 +168,12 @@ func (r *Reader) fillFromStream(b *block) (filled int, err error) {
 // finish records how a fetch went. Without a block, its error goes no further: if that
 // is real, the consumer's own read meets it.
 func (r *Reader) finish(f fetch, filled int, err error) {
+	if f.lane != nil {
+		r.finishStripe(f, err)
+	}
+	if r.src.kind == stream {
+		r.throttle.correct(f.off + int64(filled))
+	}
 	if b := f.block; b != nil {
 		if b.abandoned {
 			b.free()

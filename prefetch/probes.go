@@ -1,0 +1,199 @@
+package prefetch
+
+import (
+	"slices"
+	"time"
+)
+
+// This file is the part of the tuner that finds out what storage can bear. The reads
+// that it asks for are made in probing.go.
+//
+// Some file systems, such as rclone and most object stores behind FUSE, keep one stream
+// for each open file. A read out of order drops the stream and costs a new request, so a
+// trial of many reads in flight is ten times slower than plain reading, and cannot be
+// called back. So the tuner first puts two questions, each on a descriptor of its own and
+// near the end of the file, while the consumer's stream runs on:
+//
+//	           consumer                                   stream probe   order probe
+//	──────────────┼→──────────────────────────────────────┼→→→→→→→→───────·──────·┤
+//
+// The order probe makes two small reads at once. Storage that answers in any order takes
+// one round trip for both. A stream serves one after the other, and so does a hard disk.
+// The stream probe reads in order, and is judged like a trial: did the sum of the two
+// streams rise?
+//
+//	                   order probe     stream probe     the tuner may use
+//	local, or cached   not needed      not needed       advice, depth
+//	sshfs, NFS         together        not needed       advice, depth, direct reads
+//	hard disk          in turn         no gain          one read in flight
+//	a fast stream      in turn         no gain          one read in flight
+//	a capped stream    in turn         adds up          several streams
+const (
+	// nearby is less than a new request takes on any network. Storage that always answers
+	// sooner is safe to try anything on.
+	nearby = time.Millisecond
+	// kernelWindow is the most that a round trip brings when only the kernel's usual
+	// read-ahead is in flight. Storage that delivers no more is likely to gain from depth.
+	kernelWindow = mib
+	// longJob, in seconds, repays a probe that is unlikely to gain. It costs a few hundredths.
+	longJob = 1.0
+
+	// An order probe can take so many times the latency, and the process cannot end before it.
+	longestOrderProbe = 8
+	// A probe without a spare descriptor costs the consumer three new requests, and is
+	// made only in a job of so many times the latency.
+	disturbingProbe = 30
+	// A new stream that takes so many times the latency to start is of no use.
+	longestStartup = 20
+
+	// probeBytes is the room that the stream probe has, at the end of the file.
+	probeBytes = 16 * mib
+	// leastStriped is the shortest rest of a file that has room for that probe, and for stripes.
+	leastStriped = 3 * probeBytes
+	// leastProbed is the shortest file that repays a round trip to open a spare descriptor.
+	leastProbed = 4 * mib
+)
+
+// An order is what is known of how storage takes reads that are out of order.
+type order int
+
+const (
+	unknownOrder order = iota
+	assumedAny         // it keeps no streams, or the user has set the depth
+	provedAny
+	provedSerial
+)
+
+type probe int
+
+const (
+	noProbe probe = iota
+	orderProbe
+	streamProbe
+)
+
+type probes struct {
+	probe   probe // the one that is wanted, or under way
+	order   order
+	latency time.Duration // the longest wait for one small read before the first probe
+
+	plainRate   float64       // with at most one read in flight
+	streamPause time.Duration // until the next stream probe
+	orderPause  time.Duration // until the next order probe
+	orderProbes int
+}
+
+func (p *probes) anyOrder() bool {
+	return p.order == assumedAny || p.order == provedAny || p.order == unknownOrder && p.latency < nearby
+}
+
+// clearedForAdvice is anyOrder, except that it does not take storage for nearby before
+// it has been timed.
+func (t *tuner) clearedForAdvice() bool {
+	return t.anyOrder() && (t.order != unknownOrder || t.base.elapsed > 0)
+}
+
+func (t *tuner) noteLatency(s sample) {
+	t.streamPause, t.orderPause = max(t.streamPause-s.elapsed, 0), max(t.orderPause-s.elapsed, 0)
+	// Later waits may be long for reasons of our own, such as a trial.
+	if t.orderProbes == 0 && t.rung().family <= inOrder {
+		const smallRead = 256 * kib
+		t.latency = max(t.latency, s.waited*smallRead/time.Duration(max(s.bytes, smallRead)))
+	}
+}
+
+// probeSpread is how far apart the order probe's reads lie: further than a stream
+// could get by reading on, in place of a new request.
+func (t *tuner) probeSpread() int64 {
+	return max(int64(2*t.latency.Seconds()*t.plainRate), kernelWindow)
+}
+
+func (t *tuner) hasRoomForProbe(p probe, fileRest int64) bool {
+	if p == streamProbe {
+		return fileRest >= leastStriped
+	}
+	return fileRest >= t.probeSpread()+kernelWindow/2
+}
+
+// startProbe asks for a probe if one is worth its cost, after an epoch on the resting rung.
+func (t *tuner) startProbe(now situation) bool {
+	if t.rung().family <= inOrder {
+		t.plainRate = t.base.rate()
+	}
+	switch {
+	case t.order == assumedAny || t.latency < nearby || t.base.stalledShare() <= waitingShare:
+	case t.wantsOrderProbe(now):
+		t.probe = orderProbe
+	case t.wantsStreamProbe(now):
+		t.probe = streamProbe
+	}
+	return t.probe != noProbe
+}
+
+func (t *tuner) wantsOrderProbe(now situation) bool {
+	rest, latency := t.base.timeFor(now.jobRest), t.latency.Seconds()
+	switch {
+	case t.order == provedAny || t.orderPause > 0 || t.rung().family > inOrder:
+		return false
+	case !t.hasRoomForProbe(orderProbe, now.fileRest) || rest < longestOrderProbe*latency:
+		return false
+	case !now.spare && rest < disturbingProbe*latency:
+		return false
+	}
+	return t.plainRate*latency <= kernelWindow || rest >= longJob
+}
+
+func (t *tuner) wantsStreamProbe(now situation) bool {
+	// Storage may take any order and still cap a stream, as rclone does behind its disk cache.
+	depthIsNoHelp := t.order == provedSerial || t.order == provedAny && t.failures > 0 && t.base.rate() < farFaster*t.plainRate
+	return depthIsNoHelp && t.streamPause == 0 && t.ladder.firstStriped() >= 0 && t.rung().family != striped &&
+		t.base.stalledShare() > costlyWaitingShare && t.hasRoomForProbe(streamProbe, now.fileRest) && t.base.timeFor(now.jobRest) >= longJob
+}
+
+// orderProbed takes the times after which the probe's reads were answered.
+func (t *tuner) orderProbed(answers []time.Duration) {
+	first, last := slices.Min(answers), slices.Max(answers)
+	t.probe, t.order, t.rest = noProbe, provedSerial, 0
+	// One after the other, they differ by a latency, and by a third of the whole if a
+	// stream had to be opened as well.
+	if last-first < min(last/5, t.latency/2) {
+		t.order = provedAny
+	}
+	// A busy CPU can delay one answer, so that verdict is checked again, ever more rarely.
+	t.orderProbes++
+	t.orderPause = last * 10 << min(2*t.orderProbes, 20)
+}
+
+// streamProbeFailed ends a probe that gained nothing in so much time.
+func (t *tuner) streamProbeFailed(spent time.Duration) {
+	t.probe, t.streamPause = noProbe, max(2*restPerLoss*spent, longestRest)
+}
+
+// abandonProbe is for a probe that could not be made, or whose file has been closed.
+func (t *tuner) abandonProbe() {
+	if t.probe == streamProbe {
+		t.streamPause = time.Second
+	} else {
+		t.orderPause = time.Second
+	}
+	t.probe, t.epoch, t.startup = noProbe, sample{}, sample{}
+}
+
+// sparesFor tells which further descriptors are likely to be needed for so many bytes:
+// one for the order probe or for direct reads, and so many for streams.
+func (t *tuner) sparesFor(bytes int64) (direct bool, streams int) {
+	switch r := t.rung(); {
+	case r.family == striped && len(t.ladder) == 1:
+		return false, r.streams
+	case r.family == striped:
+		return false, int(min(bytes/shortestStripe, mostTunedStreams))
+	case t.order == assumedAny || t.base.elapsed > 0 && t.latency < nearby:
+		return false, 0
+	case t.order == provedAny:
+		return r.direct && bytes >= leastDirect, 0
+	}
+	if bytes >= leastStriped && t.streamPause == 0 && t.ladder.firstStriped() >= 0 {
+		streams = mostTunedStreams
+	}
+	return t.order == unknownOrder && len(t.ladder) > 1 && bytes >= max(leastProbed, t.probeSpread()), streams
+}

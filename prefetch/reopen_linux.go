@@ -1,0 +1,39 @@
+package prefetch
+
+import (
+	"io/fs"
+	"os"
+	"strconv"
+
+	"golang.org/x/sys/unix"
+)
+
+// onLocalDisk reports whether a device number is that of a block device. Network and FUSE
+// file systems have none, and are given numbers with a major of 0.
+func onLocalDisk(device uint64) bool { return unix.Major(device) != 0 }
+
+// reopenFile opens f again, whatever its name is by now.
+func reopenFile(f *os.File, direct bool) (fs.File, error) {
+	conn, err := f.SyscallConn()
+	if err != nil {
+		return nil, err
+	}
+	flags, other := unix.O_RDONLY|unix.O_CLOEXEC|unix.O_LARGEFILE, -1
+	if direct {
+		flags |= unix.O_DIRECT
+	}
+	// Not by os.Open, which would add a FUSE file to the poller: Close then waits for reads.
+	var openErr error
+	err = conn.Control(func(fd uintptr) {
+		for openErr = unix.EINTR; openErr == unix.EINTR; { //nolint:errorlint // straight from the system call
+			other, openErr = unix.Open("/proc/self/fd/"+strconv.Itoa(int(fd)), flags, 0)
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	if openErr != nil {
+		return nil, openErr
+	}
+	return os.NewFile(uintptr(other), f.Name()), nil
+}
