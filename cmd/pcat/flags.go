@@ -14,17 +14,17 @@ var page = manual.Page{
 	Description: `Copy each FILE to standard output, reading ahead. With no FILE, or for -, read
 standard input.
 
-pcat takes the options of GNU cat. Whenever that proves faster, it keeps several
-reads in flight, and opens the next files while it copies this one.`,
+pcat accepts the options of GNU cat. Where it measures a gain, it runs several
+reads at the same time, and opens the next files while it copies the current one.`,
 	Examples: []manual.Example{
 		{Command: "pcat /mnt/nfs/*.csv | wc -l", Does: "read many remote files"},
-		{Command: "pcat --drop-behind disk.img >copy", Does: "spare the page cache"},
-		{Command: "find logs -type f | pcat --files-from -", Does: "take the names from a list"},
+		{Command: "pcat --drop-behind disk.img >copy", Does: "do not fill the page cache"},
+		{Command: "find logs -type f | pcat --files-from -", Does: "read the names from a list"},
 	},
 	Sections: []manual.Section{
 		manual.Sizes,
-		{Title: "Exit status", Text: `0 if all went well, and otherwise 1. After a file that cannot be read, pcat goes
-on to the next. After a failed write, it stops.`},
+		{Title: "Exit status", Text: `0 for success, and 1 after an error. If a file cannot be read, pcat continues
+with the next. If a write fails, it stops. A crash ends by SIGABRT.`},
 	},
 }
 
@@ -47,17 +47,17 @@ func (o *options) define() *manual.Page {
 	set.Switch("e", "e", "the same as -vE", func() { f.ShowNonprinting, f.ShowEnds = true, true })
 	set.Bool(&f.ShowEnds, "show-ends", "E", "mark each line's end with $")
 	set.Bool(&f.Number, "number", "n", "number all lines")
-	set.Bool(&f.SqueezeBlank, "squeeze-blank", "s", "turn a run of empty lines into one")
+	set.Bool(&f.SqueezeBlank, "squeeze-blank", "s", "replace repeated empty lines with one")
 	set.Switch("t", "t", "the same as -vT", func() { f.ShowNonprinting, f.ShowTabs = true, true })
 	set.Bool(&f.ShowTabs, "show-tabs", "T", "write tabs as ^I")
-	set.Switch("u", "u", "no effect: output is never held back", func() {})
+	set.Switch("u", "u", "ignored: output is never delayed", func() {})
 	set.Bool(&f.ShowNonprinting, "show-nonprinting", "v", "write other control and non-ASCII bytes with ^ and M-")
 	set.Heading(readjob.ReportsHeading)
 	o.inquiry.DefineStandard(&p, "", "")
 
 	set.BeginExtensions()
 	set.Heading(outputHeading)
-	getopt.Var(set, &o.rate, "rate-limit", "write at most `SIZE` a second; 0 is no limit", getopt.SizeFrom(0))
+	getopt.Var(set, &o.rate, "rate-limit", "write at most `SIZE` per second; 0 is no limit", getopt.SizeFrom(0))
 	o.shared = readjob.AddFlags(set)
 	set.Heading(readjob.ReportsHeading)
 	o.inquiry.DefineHelpAll(&p)

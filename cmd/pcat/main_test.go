@@ -18,7 +18,7 @@ func TestBehavesLikeCat(t *testing.T) {
 	if !strings.Contains(string(version), "(GNU coreutils) 9.") {
 		testenv.Missing(t, "cat is not GNU cat 9")
 	}
-	transcript.Suite{Glob: "testdata/shared/*.txtar", Incumbent: map[string]string{"pcat": "cat"}, SameMessages: true}.Run(t)
+	transcript.Suite{Glob: "testdata/shared/*.txtar", Incumbents: []map[string]string{{"pcat": "cat"}}, SameMessages: true}.Run(t)
 }
 
 func TestOwnFlags(t *testing.T) { transcript.Suite{Glob: "testdata/own/*.txtar"}.Run(t) }

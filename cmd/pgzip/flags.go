@@ -42,15 +42,15 @@ func (c *config) defineGzipFlags() {
 	set.Heading(actionHeading)
 	set.Switch("decompress", "d", "decompress", c.action(gzfile.Decompress))
 	set.Alias("uncompress", "decompress")
-	set.Switch("test", "t", "check compressed files", c.action(gzfile.Test))
-	set.Switch("list", "l", "list their sizes and names", c.action(gzfile.List))
+	set.Switch("test", "t", "test compressed files for damage", c.action(gzfile.Test))
+	set.Switch("list", "l", "list the sizes and names of compressed files", c.action(gzfile.List))
 
 	set.Heading(readjob.FilesHeading)
 	set.Switch("stdout", "c", "write to standard output and keep the inputs", func() { c.ToStdout = true })
 	set.Alias("to-stdout", "stdout")
 	set.Bool(&c.Keep, "keep", "k", "keep the inputs")
-	set.Bool(&c.Force, "force", "f", "overwrite; take links, .gz files and terminals")
-	set.Bool(&c.Recursive, "recursive", "r", "take all files below each directory")
+	set.Bool(&c.Force, "force", "f", "overwrite; accept links, .gz files and terminals")
+	set.Bool(&c.Recursive, "recursive", "r", "process all files below each directory")
 	set.Value("suffix", "S", "use `SUFFIX` instead of .gz", func(s string) error { c.suffix = &s; return nil })
 	set.Switch("name", "N", "store or restore the name and time; by default they are stored and not restored", func() {
 		c.name, c.time = new(true), new(true)
@@ -63,12 +63,12 @@ func (c *config) defineGzipFlags() {
 	set.Bool(&c.presumeTerminal, "-presume-input-tty", "", "") // with three dashes; gzip's own tests use it
 
 	set.Heading(compressionHeading)
-	set.Switch("fast", "1", "compress fastest; -2 to -8 lie between (default -6)", c.level(1))
+	set.Switch("fast", "1", "fastest level; -2 to -8 are in between (default -6)", c.level(1))
 	for level := 2; level <= 8; level++ {
 		set.Switch(strconv.Itoa(level), strconv.Itoa(level), "", c.level(level))
 	}
-	set.Switch("best", "9", "compress tightly", c.level(9))
-	set.Bool(&c.Codec.Rsyncable, "rsyncable", "R", "keep a small change of the input small in the output")
+	set.Switch("best", "9", "smaller output, but slower", c.level(9))
+	set.Bool(&c.Codec.Rsyncable, "rsyncable", "R", "make output that rsync can update efficiently")
 
 	set.Heading(readjob.ReportsHeading)
 	set.Switch("verbose", "v", "print a line for each file", func() { c.quiet, c.verbose = false, true })
@@ -85,18 +85,18 @@ func (c *config) definePigzFlags() {
 	set.Switch("no-time", "m", "do not store or restore the time", func() { c.time = new(false) })
 
 	set.Heading(compressionHeading)
-	set.Switch("11", "", "compress as tightly as possible, and slowly", c.level(deflate.Tightest))
+	set.Switch("11", "", "smallest output, but much slower", c.level(deflate.Tightest))
 	set.Switch("0", "0", "store without compressing", c.level(0))
 	// This is refused. Left undefined, it would be taken for -1 -0, and store.
 	set.Switch("10", "", "", func() {})
 	set.Value("processes", "p", "use `N` threads (default: one for each core)", c.setThreads)
-	set.Value("blocksize", "b", "compress in pieces of `N` KiB", c.setPieceSize)
-	set.Bool(&c.Codec.Independent, "independent", "i", "make each piece decodable on its own")
-	set.Switch("huffman", "H", "use Huffman codes alone", func() { c.Codec.Strategy = deflate.HuffmanOnly })
-	set.Switch("rle", "U", "match only runs of one byte", func() { c.Codec.Strategy = deflate.RunLength })
+	set.Value("blocksize", "b", "compress in blocks of `N` KiB", c.setPieceSize)
+	set.Bool(&c.Codec.Independent, "independent", "i", "compress each block independently")
+	set.Switch("huffman", "H", "use only Huffman coding", func() { c.Codec.Strategy = deflate.HuffmanOnly })
+	set.Switch("rle", "U", "use only run-length encoding", func() { c.Codec.Strategy = deflate.RunLength })
 	set.Switch("zlib", "z", "write zlib (.zz)", func() { c.Format = format.Zlib })
 	set.Switch("zip", "K", "write a zip with one entry (.zip)", func() { c.Format = format.Zip })
-	set.String(&c.Alias, "alias", "A", "call a zip entry from standard input `NAME`")
+	set.String(&c.Alias, "alias", "A", "use `NAME` for a zip entry made from standard input")
 	set.String(&c.Comment, "comment", "C", "store `TEXT` as the comment")
 
 	// These tune zopfli, which pigz uses for -11.
@@ -110,12 +110,12 @@ func (c *config) definePigzFlags() {
 func (c *config) defineOwnFlags() {
 	set := c.set
 	set.Heading(readjob.FilesHeading)
-	set.Switch("no-sync", "", "remove inputs without waiting for the disk", func() { c.Replace.NoSync, c.Replace.SyncKept = true, false })
+	set.Switch("no-sync", "", "remove inputs without first syncing the outputs", func() { c.Replace.NoSync, c.Replace.SyncKept = true, false })
 
 	set.Heading(compressionHeading)
 	set.Switch("bgzf", "", "write BGZF, the blocked gzip of bgzip", func() { c.Format = format.BGZF })
 	engines := map[string]deflate.Engine{"auto": deflate.Auto, "portable": deflate.Portable}
-	getopt.Each(set, "engine", "compress with `NAME`: auto (default) or portable", getopt.OneOf("auto", "portable"), func(name string) {
+	getopt.Each(set, "engine", "use the compressor `NAME`: auto (default) or portable", getopt.OneOf("auto", "portable"), func(name string) {
 		c.Codec.Engine = engines[name]
 	})
 

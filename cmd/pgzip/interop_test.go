@@ -27,19 +27,14 @@ func mixed(n int) (data []byte) {
 
 func TestOurOutputOpensEverywhere(t *testing.T) {
 	t.Parallel()
-	readers := [][]string{
-		{testenv.Tool(t, "gzip"), "-d"},
-		{testenv.Tool(t, "pigz"), "-d"},
-		// zlib.decompress stops after the first member.
-		{testenv.Tool(t, "python3"), "-c",
-			"import sys, zlib; sys.stdout.buffer.write(zlib.decompress(sys.stdin.buffer.read(), 31))"},
-	}
+	readers := []string{testenv.Tool(t, "gzip"), testenv.Tool(t, "pigz")}
+	dir := t.TempDir()
 	small, large := mixed(30<<10), mixed(900<<10) // the large one has several independent groups
 	for flags, plain := range map[string][]byte{"-1": large, "-6b32": small, "-9": nil, "-R": small, "-ib32": small} {
 		packed := filter(t, plain, "pgzip", flags)
 		for _, reader := range readers {
-			if !bytes.Equal(filter(t, packed, reader...), plain) {
-				t.Errorf("%s misreads the output of %s", reader[0], flags)
+			if !bytes.Equal(filter(t, packed, reader, "-d"), plain) {
+				t.Errorf("%s misreads the output of %s", reader, flags)
 			}
 		}
 		r, err := gzip.NewReader(bytes.NewReader(packed))
@@ -48,6 +43,19 @@ func TestOurOutputOpensEverywhere(t *testing.T) {
 		if got, err := io.ReadAll(r); err != nil || !bytes.Equal(got, plain) {
 			t.Errorf("compress/gzip misreads the output of %s: %v", flags, err)
 		}
+		must(t, os.WriteFile(filepath.Join(dir, flags), plain, 0o600))
+		must(t, os.WriteFile(filepath.Join(dir, flags+".gz"), packed, 0o600))
+	}
+	// zlib.decompress stops after the first member.
+	python(t, dir, `print(sum(zlib.decompress(f.read_bytes(), 31) == f.with_suffix("").read_bytes() for f in Path().glob("*.gz")))`, "5\n")
+}
+
+// python runs code in dir. Each test does so only once, since Python is slow to start.
+func python(t *testing.T, dir, code, want string) {
+	t.Helper()
+	out, err := command(dir, testenv.Tool(t, "python3"), "-ISc", "import zlib; from pathlib import Path\n"+code).CombinedOutput()
+	if err != nil || string(out) != want {
+		t.Fatalf("Python prints %q, want %q: %v", out, want, err)
 	}
 }
 
@@ -59,13 +67,19 @@ func TestTheirOutputOpensHere(t *testing.T) {
 	w.Name, w.Comment, w.Extra = "name", "comment", []byte("XY\x01\x00z")
 	_, _ = w.Write(plain)
 	must(t, w.Close())
-	python := func(windowBits string) []byte {
-		return filter(t, plain, testenv.Tool(t, "python3"), "-c", "import sys, zlib; c = zlib.compressobj(wbits="+windowBits+
-			"); sys.stdout.buffer.write(c.compress(sys.stdin.buffer.read()) + c.flush())")
+	dir := t.TempDir()
+	must(t, os.WriteFile(filepath.Join(dir, "plain"), plain, 0o600))
+	python(t, dir, `for bits in 15, 31:
+		c = zlib.compressobj(wbits=bits)
+		Path(str(bits)).write_bytes(c.compress(Path("plain").read_bytes()) + c.flush())`, "")
+	byPython := func(windowBits string) []byte {
+		packed, err := os.ReadFile(filepath.Join(dir, windowBits))
+		must(t, err)
+		return packed
 	}
 	pigz := testenv.Tool(t, "pigz")
 	for writer, packed := range map[string][]byte{
-		"compress/gzip": byGo.Bytes(), "Python's gzip": python("31"), "Python's zlib": python("15"),
+		"compress/gzip": byGo.Bytes(), "Python's gzip": byPython("31"), "Python's zlib": byPython("15"),
 		"gzip": filter(t, plain, testenv.Tool(t, "gzip")),
 		"pigz": filter(t, plain, pigz), "pigz -i": filter(t, plain, pigz, "-i"),
 		"pigz -z": filter(t, plain, pigz, "-z"), "pigz -K": filter(t, plain, pigz, "-K"),

@@ -23,24 +23,24 @@ func TestTranscripts(t *testing.T) {
 	if runtime.GOOS != "linux" {
 		t.Skip("the transcripts use GNU tools")
 	}
+	t.Parallel()
 	for _, suite := range []struct {
-		dir, peer string
-		tools     []string
+		dir          string
+		peers, tools []string
 	}{
-		{"both", "gzip", []string{"compress", "tar", "logrotate", "parallel"}},
-		{"both", "pigz", []string{"compress", "tar", "logrotate", "parallel"}},
-		{"gzip", "gzip", []string{"compress", "zip"}},
-		{"pigz", "pigz", []string{"python3", "unzip"}},
-		{"own", "", []string{"bgzip", "zip"}},
+		{"both", []string{"gzip", "pigz"}, []string{"compress", "tar", "logrotate", "parallel"}},
+		{"gzip", []string{"gzip"}, []string{"compress", "zip"}},
+		{"pigz", []string{"pigz"}, []string{"python3", "unzip"}},
+		{"own", nil, []string{"bgzip", "zip"}},
 	} {
-		t.Run(suite.dir+"-"+suite.peer, func(t *testing.T) {
+		t.Run(suite.dir, func(t *testing.T) {
 			t.Parallel()
 			for _, tool := range append(suite.tools, "gzip") {
 				testenv.Tool(t, tool)
 			}
 			s := transcript.Suite{Glob: "testdata/" + suite.dir + "/*.txtar"}
-			if suite.peer != "" {
-				s.Incumbent = map[string]string{"pgzip": suite.peer, "unpigz": suite.peer}
+			for _, peer := range suite.peers {
+				s.Incumbents = append(s.Incumbents, map[string]string{"pgzip": peer, "unpigz": peer})
 			}
 			s.Run(t)
 		})

@@ -71,6 +71,7 @@ func wantDeath(t *testing.T, cmd *exec.Cmd, sig syscall.Signal) {
 }
 
 func TestSignalLeavesEverythingAsItWas(t *testing.T) {
+	t.Parallel()
 	for _, sig := range []syscall.Signal{syscall.SIGINT, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGKILL} {
 		t.Run(sig.String(), func(t *testing.T) {
 			cmd, dir := startOnHugeFile(t, "--default-signal")
@@ -85,6 +86,7 @@ func TestSignalLeavesEverythingAsItWas(t *testing.T) {
 }
 
 func TestIgnoredHangUpStaysIgnored(t *testing.T) {
+	t.Parallel()
 	cmd, _ := startOnHugeFile(t, "--ignore-signal=HUP")
 	must(t, cmd.Process.Signal(syscall.SIGHUP))
 	written := procField(cmd, "io", "wchar")
@@ -93,6 +95,7 @@ func TestIgnoredHangUpStaysIgnored(t *testing.T) {
 }
 
 func TestInputThatChangesStays(t *testing.T) {
+	t.Parallel()
 	cmd, dir := startOnHugeFile(t, "--default-signal")
 	must(t, os.Truncate(filepath.Join(dir, "f"), 10))
 	if _ = cmd.Wait(); cmd.ProcessState.ExitCode() != statusWarning {
@@ -122,6 +125,7 @@ func TestFullFileSystem(t *testing.T) {
 }
 
 func TestReadError(t *testing.T) {
+	t.Parallel()
 	// Nothing is mapped at the start of a process's memory.
 	wantText(t, script(t, t.TempDir(), "ln -s /proc/self/mem f; pgzip -f f; echo $?; ls -A"), "pgzip: f: Input/output error\n1\nf\n")
 }
@@ -201,6 +205,7 @@ func openTerminal(t *testing.T) (keyboard, terminal *os.File) {
 }
 
 func TestTerminal(t *testing.T) {
+	t.Parallel()
 	dir := t.TempDir()
 	keyboard, terminal := openTerminal(t)
 	script(t, dir, "echo new | tee a b >c; echo older | tee a.gz >b.gz")

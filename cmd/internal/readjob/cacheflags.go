@@ -24,12 +24,12 @@ type CacheFlags struct {
 func AddCacheFlags(set *getopt.FlagSet) *CacheFlags {
 	f := new(CacheFlags)
 	sizeOrOff := getopt.OrAuto(getopt.Optional(getopt.Or(getopt.SizeFrom(0), "off", 0)))
-	const policies = "evict by the policy `NAME`: auto (default), lru, fifo, class, directory, fixed, hit-ratio or hit-ratio-step"
+	const policies = "use the eviction policy `NAME`: auto (default), lru, fifo, class, directory, fixed, hit-ratio or hit-ratio-step"
 	getopt.Var(set, &f.size, "cache-size", "read through a cache of `SIZE` (default 256M)", sizeOrOff)
 	set.Strings(&f.priorityDirs, "priority-dir", "", "protect the files in `DIR`, or all below DIR/...")
 	getopt.Var(set, &f.policy, "cache-policy", policies, getopt.OneOf(cache.Policies()...))
-	getopt.Var(set, &f.smax, "smax", "cap the protected pool at `SIZE` (default auto)", getopt.SizeOrAuto())
-	getopt.Var(set, &f.blockSize, "block-size", "cache in units of `SIZE` (default 8K)", getopt.OrAuto(getopt.SizeFrom(512)))
+	getopt.Var(set, &f.smax, "smax", "limit protected data to `SIZE` (default auto)", getopt.SizeOrAuto())
+	getopt.Var(set, &f.blockSize, "block-size", "cache in blocks of `SIZE` (default 8K)", getopt.OrAuto(getopt.SizeFrom(512)))
 	return f
 }
 

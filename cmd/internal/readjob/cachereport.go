@@ -49,7 +49,7 @@ func ReportCache(s cache.Stats, priorityDirs []string) CacheReport {
 // String returns the report as lines of text.
 func (r CacheReport) String() string {
 	var text strings.Builder
-	fmt.Fprintf(&text, "cache      %s in blocks of %s, Scur %s, Smax %s\n",
+	fmt.Fprintf(&text, "cache      %s in blocks of %s, Scur %s (protected now), Smax %s (its limit)\n",
 		size.Format(r.Size), size.Format(int64(r.BlockSize)), size.Format(r.Scur), size.Format(r.Smax))
 	fmt.Fprintf(&text, "protected  %v\nnormal     %v\n", r.Protected, r.Normal)
 	fmt.Fprintf(&text, "source     %s in %d reads\n", size.Format(r.SourceBytes), r.SourceReads)

@@ -29,14 +29,14 @@ const (
 func AddFlags(set *getopt.FlagSet) *Flags {
 	f := new(Flags)
 	set.Heading(FilesHeading)
-	set.Strings(&f.lists, "files-from", "", "take operands from `FILE` (- for standard input)")
+	set.Strings(&f.lists, "files-from", "", "read file names from `FILE` (- for standard input)")
 	set.Bool(&f.null, "null", "", "names in that list end in NUL, not a newline")
-	set.Bool(&f.dropBehind, "drop-behind", "", "leave the page cache as it was found")
+	set.Bool(&f.dropBehind, "drop-behind", "", "do not leave the data in the page cache")
 
 	set.Heading(ReportsHeading)
 	progress.AddFlag(set, &f.progress)
 	forms := getopt.OneOf("text", "json")
-	getopt.Var(set, &f.stats, "stats", "end with rates and waits, in the `FORM` text or json", forms).NoOptDefVal = "text"
+	getopt.Var(set, &f.stats, "stats", "print speeds and the bottleneck; `FORM`: text or json", forms).NoOptDefVal = "text"
 
 	f.prefetch = AddPrefetchFlags(set)
 	set.Heading("Cache (off unless one of these is given)")
@@ -58,11 +58,11 @@ func AddPrefetchFlags(set *getopt.FlagSet) *PrefetchFlags {
 	f := new(PrefetchFlags)
 	modes := getopt.OneOf(prefetch.ModeAuto, prefetch.ModeRead, prefetch.ModeAdvise, prefetch.ModeBuffer, prefetch.ModeOff)
 	set.Heading(readingHeading)
-	getopt.Var(set, &f.mode, "prefetch", "use the `MODE` read, advise, buffer or off", modes)
-	getopt.Var(set, &f.limit, "limit", "pause when over `SIZE` ahead; 0 turns it off", getopt.SizeOrAuto())
+	getopt.Var(set, &f.mode, "prefetch", "use the method `MODE`: read, advise, buffer or off", modes)
+	getopt.Var(set, &f.limit, "limit", "read up to `SIZE` ahead; 0 turns reading ahead off", getopt.SizeOrAuto())
 	getopt.Var(set, &f.step, "ss-distance", "read `SIZE` in each step", getopt.OrAuto(getopt.SizeFrom(1)))
 	set.Alias("ss_distance", "ss-distance")
-	getopt.Var(set, &f.depth, "depth", "keep `N` reads in flight", getopt.OrAuto(getopt.Between(1, sys.MaxReadsInFlight)))
+	getopt.Var(set, &f.depth, "depth", "run `N` reads at the same time", getopt.OrAuto(getopt.Between(1, sys.MaxReadsInFlight)))
 	return f
 }
 

@@ -17,6 +17,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strconv"
 	"strings"
 	"syscall"
@@ -31,11 +32,11 @@ import (
 type Suite struct {
 	// Glob matches the transcripts' files.
 	Glob string
-	// Incumbent maps the names of our commands to installed programs. If it is
-	// set, each transcript runs again with those under our names. The two runs
+	// Each of Incumbents maps the names of our commands to installed programs, and
+	// has each transcript run again with those under our names. That run and ours
 	// must agree on the status and standard output of each status and sh line,
 	// and on the files left behind. Gzip and zlib data counts by what it holds.
-	Incumbent map[string]string
+	Incumbents []map[string]string
 	// SameMessages makes standard error part of the comparison.
 	SameMessages bool
 
@@ -58,15 +59,16 @@ func (s Suite) Run(t *testing.T) {
 	for _, file := range files {
 		t.Run(strings.TrimSuffix(filepath.Base(file), filepath.Ext(file)), func(t *testing.T) {
 			t.Parallel()
-			var ours, theirs record
+			var ours record
 			t.Run("ours", func(t *testing.T) { s.play(t, file, "", &ours) })
-			if s.Incumbent == nil {
-				return
-			}
-			t.Run("incumbent", func(t *testing.T) { s.play(t, file, s.disguise(t), &theirs) })
-			if !t.Failed() && ours.complete && theirs.complete {
-				if difference := ours.diff(&theirs); difference != "" {
-					t.Errorf("the runs differ:\n%s", difference)
+			for _, incumbent := range s.Incumbents {
+				var theirs record
+				name := slices.Min(slices.Collect(maps.Values(incumbent)))
+				t.Run(name, func(t *testing.T) { s.play(t, file, disguise(t, incumbent), &theirs) })
+				if !t.Failed() && ours.complete && theirs.complete {
+					if difference := ours.diff(&theirs); difference != "" {
+						t.Errorf("our run differs from %s's:\n%s", name, difference)
+					}
 				}
 			}
 		})
@@ -74,9 +76,9 @@ func (s Suite) Run(t *testing.T) {
 }
 
 // disguise returns a directory in which the incumbents bear our names.
-func (s Suite) disguise(t *testing.T) string {
+func disguise(t *testing.T, incumbent map[string]string) string {
 	dir := t.TempDir()
-	for name, program := range s.Incumbent {
+	for name, program := range incumbent {
 		if err := os.Symlink(testenv.Tool(t, program), filepath.Join(dir, name)); err != nil {
 			t.Fatal(err)
 		}
@@ -125,7 +127,7 @@ func (s Suite) play(t *testing.T, file, incumbents string, rec *record) {
 			if incumbents != "" {
 				env.Setenv("PATH", incumbents+string(os.PathListSeparator)+env.Getenv("PATH"))
 			}
-			if s.Incumbent != nil {
+			if s.Incumbents != nil {
 				env.Defer(func() { rec.finish(env.WorkDir, !env.T().(testing.TB).Skipped()) })
 			}
 			if s.Setup == nil {

@@ -19,7 +19,7 @@ func TestMain(m *testing.M) {
 }
 
 func TestLanguage(t *testing.T) {
-	Suite{Glob: "testdata/*.txtar", Incumbent: map[string]string{"greet": "echo"}, SameMessages: true}.Run(t)
+	Suite{Glob: "testdata/*.txtar", Incumbents: []map[string]string{{"greet": "echo"}}, SameMessages: true}.Run(t)
 }
 
 func TestRecordsDifferInWhatMatters(t *testing.T) {
