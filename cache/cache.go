@@ -7,6 +7,8 @@ import (
 	"sync/atomic"
 
 	"golang.org/x/sync/singleflight"
+
+	"github.com/headstart/headstart/internal/sys/filestate"
 )
 
 // The parts of an FS, in the order that a read meets them:
@@ -115,8 +117,7 @@ func (c *FS) Open(name string) (fs.File, error) {
 // open reuses a descriptor from the table if the file has not changed, and otherwise opens it.
 func (c *FS) open(name, path string) (fs.File, error) {
 	if ctl := c.table.acquire(path); ctl != nil {
-		info, err := c.source.stat(path)
-		if err == nil && ctl.version.current(info) {
+		if c.unchanged(ctl) {
 			return &file{fsys: c, name: name, ctl: ctl}, nil
 		}
 		c.table.release(ctl)
@@ -126,7 +127,7 @@ func (c *FS) open(name, path string) (fs.File, error) {
 	if err != nil {
 		return nil, err
 	}
-	info, err := f.Stat()
+	info, err := filestate.FreshStat(f)
 	switch {
 	case err != nil:
 		_ = f.Close() // only read from
@@ -139,6 +140,17 @@ func (c *FS) open(name, path string) (fs.File, error) {
 	}
 	ctl := c.table.insert(f, c.store.acquire(path, info))
 	return &file{fsys: c, name: name, ctl: ctl}, nil
+}
+
+// unchanged reports whether an open file is as it was, and still has its name. The
+// first question goes to the server, and leaves the kernel able to answer the second.
+func (c *FS) unchanged(ctl *control) bool {
+	info, err := filestate.FreshStat(ctl.file)
+	if err != nil || !ctl.version.current(info) {
+		return false
+	}
+	info, err = c.source.stat(ctl.version.path)
+	return err == nil && ctl.version.current(info)
 }
 
 // forget drops what is cached of a file that has gone.

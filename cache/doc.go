@@ -22,14 +22,16 @@
 // blocks if any of these has changed. So a file opened after a change has
 // finished shows that change, whether the file was rewritten, truncated,
 // replaced or removed. To make sure that the next change will show too, reading
-// a file that has just changed may wait a few hundredths of a second.
+// a file that has just changed may wait a few hundredths of a second. On
+// Linux the question goes to the server of a network file system, past the
+// kernel's attribute cache: once for each Open or ReadDir, and never for a read.
 //
 // A file that changes while it is open may show old bytes, new bytes or both,
 // and may end at its old length. Changes that stat does not reveal go unseen:
 // writes through a memory map, the rest of a single write that was under way
-// when the block was read, and whatever a network file system's own attribute
-// cache hides. Windows has no change time, so there a rewrite that keeps the
-// size and restores the modification time goes unseen too.
+// when the block was read, and a new name that the kernel's cache of a network
+// file system's names still hides. Windows has no change time, so there a
+// rewrite that keeps the size and restores the modification time goes unseen too.
 //
 // # Memory
 //

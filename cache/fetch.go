@@ -87,7 +87,7 @@ func (s *store) plan(v *version, off, end int64) *flight {
 // load reads whole blocks from the source, caches them if all went well, and returns
 // what it read. If the file's length is not the stated one it retires v and returns nothing.
 func (s *store) load(v *version, src io.ReaderAt, data []byte, off int64) ([]byte, error) {
-	v.signature.settle()
+	v.signature.awaitTick()
 	n, err := src.ReadAt(data, off)
 	s.countSourceRead(n)
 	if n < len(data) && err != io.EOF {

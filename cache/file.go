@@ -6,6 +6,8 @@ import (
 	"os"
 	"sync"
 	"sync/atomic"
+
+	"github.com/headstart/headstart/internal/sys/filestate"
 )
 
 // file is one reader's handle on a cached file.
@@ -125,6 +127,16 @@ func (f *file) Stat() (fs.FileInfo, error) {
 	return statAs(f.ctl.file, f.name)
 }
 
+// Refresh serves the mount, whose readers follow a file as it grows. It is Stat with
+// the server's answer. If the file has changed, reads go to the source from now on.
+func (f *file) Refresh() (fs.FileInfo, error) {
+	info, err := filestate.FreshStat(f.ctl.file)
+	if v := f.ctl.version; err == nil && !v.retired.Load() && !v.current(info) {
+		f.fsys.store.retire(v)
+	}
+	return named(info, f.name), pathError("stat", f.name, err)
+}
+
 func (f *file) Close() error {
 	if f.closed.Swap(true) {
 		return pathError("close", f.name, fs.ErrClosed)
@@ -140,3 +152,6 @@ type plainFile struct {
 }
 
 func (f *plainFile) Stat() (fs.FileInfo, error) { return statAs(f.File, f.name) }
+
+// Refresh is Stat with the server's answer.
+func (f *plainFile) Refresh() (fs.FileInfo, error) { return filestate.FreshStat(f) }

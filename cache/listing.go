@@ -7,41 +7,33 @@ import (
 	"io/fs"
 	"os"
 	"path"
-	"slices"
-	"strings"
 	"syscall"
 
+	"github.com/headstart/headstart/internal/caching/dirlist"
 	"github.com/headstart/headstart/internal/caching/eviction"
+	"github.com/headstart/headstart/internal/sys/filestate"
 )
 
 // list returns the entries of a directory. A listing is kept in blocks like the
 // contents of a file, so it is within the budget and the policy ranks it.
 func (c *FS) list(path string) ([]fs.DirEntry, error) {
-	info, err := c.source.stat(path)
-	if err != nil {
+	// Opening a FIFO would wait for a writer.
+	if info, err := c.source.stat(path); err != nil {
 		return nil, err
-	}
-	if !info.IsDir() {
+	} else if !info.IsDir() {
 		return nil, syscall.ENOTDIR
-	}
-	if listing := c.cachedListing(path, info); listing != nil {
-		return c.decodeListing(path, listing), nil
 	}
 	f, err := c.source.open(path)
 	if err != nil {
 		return nil, err
 	}
 	defer f.Close() //nolint:errcheck // only read from
-	// Another directory may have taken the name since the stat.
-	if info, err = f.Stat(); err != nil {
-		return nil, err
-	}
-	return c.fetchListing(path, f, info)
+	return c.listOpen(path, f)
 }
 
 // listOpen is list for a directory that was opened under path, wherever it is now.
 func (c *FS) listOpen(path string, f *os.File) ([]fs.DirEntry, error) {
-	info, err := f.Stat()
+	info, err := filestate.FreshStat(f)
 	if err != nil {
 		return nil, err
 	}
@@ -77,7 +69,7 @@ func (c *FS) fetchListing(path string, f *os.File, info fs.FileInfo) ([]fs.DirEn
 	}
 	state := signatureOf(info)
 	listing, err, _ := c.listings.Do(fmt.Sprint(state, path), func() (any, error) {
-		state.settle()
+		state.awaitTick()
 		listing, err := c.readListing(f)
 		if err != nil {
 			return nil, err
@@ -97,22 +89,22 @@ func (c *FS) fetchListing(path string, f *os.File, info fs.FileInfo) ([]fs.DirEn
 }
 
 // readListing encodes a directory as the number of its entries, and then the type,
-// name length and name of each.
+// inode, name length and name of each.
 func (c *FS) readListing(f *os.File) ([]byte, error) {
 	// An attempt that failed may have left f part of the way through.
 	if _, err := f.Seek(0, io.SeekStart); err != nil {
 		return nil, err
 	}
-	entries, err := readEntries(f)
+	entries, err := dirlist.Read(f)
 	if err != nil {
 		return nil, err
 	}
-	slices.SortFunc(entries, func(a, b fs.DirEntry) int { return strings.Compare(a.Name(), b.Name()) })
 	listing := binary.AppendUvarint(nil, uint64(len(entries)))
 	for _, e := range entries {
-		listing = binary.AppendUvarint(listing, uint64(e.Type()))
-		listing = binary.AppendUvarint(listing, uint64(len(e.Name())))
-		listing = append(listing, e.Name()...)
+		listing = binary.AppendUvarint(listing, uint64(e.Type))
+		listing = binary.AppendUvarint(listing, e.Inode)
+		listing = binary.AppendUvarint(listing, uint64(len(e.Name)))
+		listing = append(listing, e.Name...)
 	}
 	c.store.countSourceRead(len(listing))
 	return listing, nil
@@ -126,8 +118,8 @@ func (c *FS) decodeListing(dir string, listing []byte) []fs.DirEntry {
 	}
 	entries := make([]fs.DirEntry, number())
 	for i := range entries {
-		kind, length := number(), number()
-		entries[i] = &dirEntry{fsys: c, dir: dir, name: string(listing[:length]), kind: fs.FileMode(kind)}
+		kind, inode, length := number(), number(), number()
+		entries[i] = &dirEntry{fsys: c, dir: dir, name: string(listing[:length]), kind: fs.FileMode(kind), inode: inode}
 		listing = listing[length:]
 	}
 	return entries
@@ -137,7 +129,11 @@ type dirEntry struct {
 	fsys      *FS
 	dir, name string
 	kind      fs.FileMode
+	inode     uint64
 }
+
+// Inode serves the mount, whose listings state the number. It is 0 except on Linux.
+func (e *dirEntry) Inode() uint64 { return e.inode }
 
 func (e *dirEntry) Name() string               { return e.name }
 func (e *dirEntry) IsDir() bool                { return e.kind.IsDir() }

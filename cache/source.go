@@ -100,7 +100,7 @@ func (s *source) moved() bool {
 }
 
 // missingInside reports whether resolve failed for want of a file inside the root.
-// Behind an absolute link, os.Root would call that an escape.
+// Past an absolute link, os.Root would call that an escape.
 func (s *source) missingInside(err error) bool {
 	failed, ok := errors.AsType[*fs.PathError](err)
 	if s.root == nil || !ok || !errors.Is(err, fs.ErrNotExist) {

@@ -36,7 +36,7 @@ type control struct {
 }
 
 // openTable keeps the control blocks in use, and a bounded number of idle ones
-// in LRU order. Opening a file that is in the table costs only a stat.
+// in LRU order. Opening a file that is in the table costs only a check of its status.
 // Blocks stay cached when their file leaves the table.
 type openTable struct {
 	store *store
@@ -173,7 +173,7 @@ func (t *openTable) discard(ctl *control) {
 }
 
 // sweep is called after n bytes up to end were fetched. Now and then it drops the kernel's
-// copy of what lies behind. It spares what lies ahead, which is the kernel's read-ahead.
+// copy of what lies before end. It spares what lies after, which is the kernel's read-ahead.
 func (t *openTable) sweep(ctl *control, n int, end int64) {
 	if n == 0 {
 		return

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/headstart/headstart/internal/caching/eviction"
+	"github.com/headstart/headstart/internal/sys/filestate"
 )
 
 // A version is one state of one file or listing. Blocks belong to a version,
@@ -38,20 +39,20 @@ func (v *version) current(info fs.FileInfo) bool {
 
 // A signature is the part of a stat result that changes when the contents do.
 type signature struct {
-	identity          identity
+	identity          filestate.Identity
 	size              int64
-	modified, changed int64 // in Unix nanoseconds; changed is 0 where there is no such time
+	modified, changed int64 // in Unix nanoseconds; they are equal where there is no change time
 	mode              fs.FileMode
 }
 
 func signatureOf(info fs.FileInfo) signature {
-	id, changed := identify(info)
-	return signature{id, info.Size(), info.ModTime().UnixNano(), changed, info.Mode()}
+	changed := filestate.Of(info).ChangeTime
+	return signature{filestate.IdentityOf(info), info.Size(), info.ModTime().UnixNano(), changed.UnixNano(), info.Mode()}
 }
 
 func (a signature) equal(b signature) bool {
 	return a.size == b.size && a.modified == b.modified && a.changed == b.changed && a.mode == b.mode &&
-		a.identity.same(b.identity)
+		a.identity.Is(b.identity)
 }
 
 // Two changes within one tick of the file system's clock leave the same
@@ -75,8 +76,8 @@ func (a signature) remaining(tick time.Duration) (left time.Duration) {
 	return left
 }
 
-// settle returns once any further change would alter the signature.
-func (a signature) settle() { time.Sleep(a.remaining(fineTick)) }
+// awaitTick returns once any further change would alter the signature.
+func (a signature) awaitTick() { time.Sleep(a.remaining(fineTick)) }
 
 // cacheable reports whether a change to the file would show in its signature.
 // Files and directories that the kernel makes up as they are read state a size of zero.

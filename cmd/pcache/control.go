@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 
 	"github.com/headstart/headstart/cmd/internal/readjob"
@@ -58,6 +59,6 @@ func defineControl(set *getopt.FlagSet) subcommand.Action {
 		if err != nil {
 			return err
 		}
-		return show(readjob.ReportCache(state.Stats, state.PriorityDirs))
+		return cmp.Or(show(readjob.ReportCache(state.Stats, state.PriorityDirs)), traceFailure(state))
 	}
 }

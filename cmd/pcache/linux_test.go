@@ -4,6 +4,7 @@ package main
 
 import (
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"os"
 	"os/exec"
@@ -11,6 +12,7 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+	"unsafe"
 
 	"github.com/rogpeppe/go-internal/testscript"
 	"golang.org/x/sys/unix"
@@ -50,6 +52,7 @@ func linuxSuite(glob string) transcript.Suite {
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			"mounted": mounted, "signal": sendSignal, "guest": prepareGuest, "deny-guest": denyGuest,
+			"inodes": checkInodes, "tool": needTools, "skip-unless": skipUnless,
 		},
 	}
 }
@@ -66,6 +69,56 @@ func mounted(ts *testscript.TestScript, neg bool, args []string) {
 		testenv.Eventually(testOf(ts), dir+" is mounted", present)
 	} else if present() {
 		ts.Fatalf("%s is still mounted", dir)
+	}
+}
+
+// tool NAME... ends the test unless the programs are installed.
+func needTools(ts *testscript.TestScript, _ bool, names []string) {
+	for _, name := range names {
+		testenv.Tool(testOf(ts), name)
+	}
+}
+
+// skip-unless REASON COMMAND... skips the test if the system refuses the command.
+func skipUnless(ts *testscript.TestScript, _ bool, args []string) {
+	if ts.Exec(args[1], args[2:]...) != nil {
+		testOf(ts).Skip(args[0])
+	}
+}
+
+// inodes DIR... checks that each listing states the inode numbers that lstat does.
+// Tools such as ls ask lstat for both.
+func checkInodes(ts *testscript.TestScript, _ bool, dirs []string) {
+	for _, name := range dirs {
+		dir, err := os.Open(ts.MkAbs(name))
+		ts.Check(err)
+		entries, err := rawEntries(dir)
+		ts.Check(errors.Join(err, dir.Close()))
+		if len(entries) <= len([]string{".", ".."}) {
+			ts.Fatalf("%s lists only %v", name, entries)
+		}
+		for entry, listed := range entries {
+			var st unix.Stat_t
+			ts.Check(unix.Lstat(dir.Name()+"/"+entry, &st))
+			if aboveMount := entry == ".." && !strings.Contains(name, "/"); st.Ino != listed && !aboveMount {
+				ts.Fatalf("%s/%s is listed with inode %d, and has %d", name, entry, listed, st.Ino)
+			}
+		}
+	}
+}
+
+func rawEntries(dir *os.File) (map[string]uint64, error) {
+	inodes, buffer := map[string]uint64{}, make([]byte, 1<<16)
+	for {
+		n, err := unix.Getdents(int(dir.Fd()), buffer)
+		if n <= 0 && !errors.Is(err, unix.EINTR) {
+			return inodes, err
+		}
+		for at := 0; at < n; {
+			e := (*unix.Dirent)(unsafe.Pointer(&buffer[at]))
+			inodes[unix.ByteSliceToString(buffer[at+int(unsafe.Offsetof(e.Name)):])] = e.Ino
+			at += int(e.Reclen)
+		}
 	}
 }
 

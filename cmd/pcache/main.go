@@ -14,7 +14,7 @@ var program = subcommand.Program{
 	Page: manual.Page{
 		Name:    "pcache",
 		Summary: "mount a cache that protects chosen directories",
-		Description: `Put a cache and a prefetcher under programs that know nothing of them, or inspect
+		Description: `Give unchanged programs a cache and a prefetcher through a mount, or inspect
 and control the kernel's page cache.
 
 The cache keeps the files of priority directories in memory while a backup or one
@@ -22,10 +22,10 @@ huge download passes through. Mounting it needs 64-bit Linux with FUSE.`,
 		Examples: []manual.Example{mountCommand.Examples[0], statCommand.Examples[0]},
 		Sections: []manual.Section{manual.Sizes, {Title: "Exit status", Text: "0 if all went well, and otherwise 1."}},
 	},
-	Subcommands: []subcommand.Command{mountCommand, controlCommand, suggestCommand, statCommand, warmCommand, evictCommand},
+	Subcommands: []subcommand.Command{mountCommand, umountCommand, controlCommand, suggestCommand, statCommand, warmCommand, evictCommand},
 }
 
 func main() {
 	sys.AllowWaiting()
-	os.Exit(program.Run(os.Args[1:]))
+	os.Exit(program.Run(fromFstab(os.Args[1:])))
 }

@@ -10,9 +10,10 @@ import (
 	"syscall"
 	"time"
 
+	"golang.org/x/term"
+
 	"github.com/headstart/headstart/cmd/internal/readjob"
 	"github.com/headstart/headstart/cmd/pcache/internal/mount"
-	"github.com/headstart/headstart/internal/caching/trace"
 	"github.com/headstart/headstart/internal/cli/diagnostic"
 	"github.com/headstart/headstart/internal/cli/getopt"
 	"github.com/headstart/headstart/internal/cli/manual"
@@ -25,10 +26,11 @@ var mountCommand = subcommand.Command{
 		Operands: "SOURCE MOUNTPOINT",
 		Summary:  "show a directory read-only through the cache",
 		Description: `Show SOURCE read-only at MOUNTPOINT, through the cache, and read ahead for
-programs that read in order. It runs in the foreground until it is interrupted
-or unmounted.`,
+programs that read in order. Without --daemon it runs in the foreground until it
+is interrupted or unmounted.`,
 		Examples: []manual.Example{
 			{Command: "pcache mount --priority-dir include/... /mnt/nfs/src ~/src", Does: "keep a build's headers in memory"},
+			{Command: "pcache mount --daemon --cache-size 1G /mnt/nfs/src ~/src", Does: "mount, and return when it is ready"},
 			{Command: "pcache mount --trace reads.tsv /mnt/nfs/src ~/src", Does: "record what is read, for pcache suggest"},
 		},
 	},
@@ -42,61 +44,59 @@ const traceDelay = time.Second
 const gcPercent = 25
 
 func defineMount(set *getopt.FlagSet) subcommand.Action {
-	shared := new(bool)
-	set.Bool(shared, "allow-other", "", "admit other users to what they may read in SOURCE")
-	traceName := new(string)
-	set.String(traceName, "trace", "", "add a line to `FILE` for each file that is read")
+	var config mount.Config
+	var daemon bool
+	var traceName string
+	set.Bool(&daemon, "daemon", "", "run in the background; return when the mount is ready")
+	set.Bool(&config.Shared, "allow-other", "", "admit other users to what they may read in SOURCE")
+	set.Bool(&config.NoExec, "noexec", "", "forbid running the programs in the mount")
+	set.String(&traceName, "trace", "", "add a line to `FILE` for each file that is read")
 	set.Heading("Cache (DIR is relative to SOURCE)")
 	cacheFlags := readjob.AddCacheFlags(set)
 	prefetchFlags := readjob.AddPrefetchFlags(set)
+	set.MarkAdded("daemon")
 	return func(operands []string) error {
 		if cacheFlags.Refused() {
 			return errors.New("--cache-size: a mount needs a cache, such as 256M")
 		}
-		debug.SetGCPercent(gcPercent)
-		c, err := cacheFlags.Open(operands[0])
-		if err != nil {
-			return err
+		config.Source, config.Mountpoint, config.Prefetch = operands[0], operands[1], prefetchFlags.Options()
+		run := func(ready func() error) (err error) {
+			debug.SetGCPercent(gcPercent)
+			if config.Cache, err = cacheFlags.Open(config.Source); err != nil {
+				return err
+			}
+			defer config.Cache.Close() //nolint:errcheck // only read from
+			if traceName == "" {
+				return serve(config, ready)
+			}
+			lines, err := newRecorder(traceName)
+			if err != nil {
+				return err
+			}
+			config.Record, config.Flush = lines.Record, lines.flush
+			return cmp.Or(serve(config, ready), lines.close())
 		}
-		defer c.Close() //nolint:errcheck // only read from
-		config := mount.Config{Source: operands[0], Mountpoint: operands[1], Cache: c, Prefetch: prefetchFlags.Options(), Shared: *shared}
-		if *traceName == "" {
-			return serve(config, func() {})
+		if daemon {
+			return daemonize(run)
 		}
-		return serveAndRecord(config, *traceName)
+		return run(func() error {
+			if term.IsTerminal(int(os.Stderr.Fd())) {
+				diagnostic.Print(os.Stderr, diagnostic.Quote(config.Mountpoint)+" is ready; press Ctrl-C to unmount")
+			}
+			return nil
+		})
 	}
 }
 
-// serveAndRecord goes on serving if the trace fails, since programs depend on the mount.
-func serveAndRecord(config mount.Config, name string) error {
-	// The names are those of files that others may not be allowed to see.
-	file, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o600)
-	if err != nil {
-		return diagnostic.About(name, err)
-	}
-	lines := trace.NewWriter(file)
-	config.Record = lines.Record
-	var failure error
-	note := func(err error) {
-		if err != nil && failure == nil {
-			diagnostic.Print(os.Stderr, diagnostic.About(name, err).Error()+"; the trace is incomplete")
-			failure = subcommand.ErrReported
-		}
-	}
-	err = serve(config, func() { note(lines.Flush()) })
-	note(errors.Join(lines.Flush(), file.Close()))
-	return cmp.Or(err, failure)
-}
-
-// serve keeps the mount until a signal comes or someone unmounts it, and calls
-// flush now and then.
-func serve(config mount.Config, flush func()) error {
+// serve mounts, calls ready, and keeps the mount until a signal comes or someone unmounts it.
+func serve(config mount.Config, ready func() error) error {
 	signals := []os.Signal{os.Interrupt, syscall.SIGTERM}
 	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
 		signals = append(signals, syscall.SIGHUP)
 	}
 	signalled, stop := signal.NotifyContext(context.Background(), signals...)
 	defer stop()
+	signal.Ignore(syscall.SIGPIPE) // a message that nobody reads must not leave a dead mount
 	server, err := mount.Start(config)
 	if err != nil {
 		return err
@@ -104,10 +104,15 @@ func serve(config mount.Config, flush func()) error {
 	if dir := server.Barrier(); dir != "" {
 		diagnostic.Print(os.Stderr, "other users are not admitted while "+diagnostic.Quote(dir)+", above SOURCE, is closed to some of them")
 	}
+	if err := ready(); err != nil {
+		return errors.Join(err, server.Stop())
+	}
 	for ticks := time.Tick(traceDelay); ; {
 		select {
 		case <-ticks:
-			flush()
+			if config.Flush != nil {
+				_ = config.Flush() // it reports its own failure
+			}
 		case <-server.Done():
 			return nil
 		case <-signalled.Done():

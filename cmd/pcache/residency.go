@@ -105,7 +105,7 @@ func defineResidency(set *getopt.FlagSet, act func([]*pagecache.File) error) sub
 	}
 }
 
-// residencyReport's JSON names are kept for good.
+// residencyReport's JSON names must stay backward compatible.
 type residencyReport struct {
 	Paths []residency `json:"paths"`
 	Total residency   `json:"total"`

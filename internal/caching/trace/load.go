@@ -12,6 +12,7 @@ import (
 	"slices"
 
 	"github.com/headstart/headstart/internal/format"
+	"github.com/headstart/headstart/internal/sys/inherited"
 )
 
 // ErrEmpty is returned for input that holds no read.
@@ -76,15 +77,17 @@ func displayName(name string) string {
 	return name
 }
 
-func (l *loader) readFile(name string) (err error) {
-	src := os.Stdin
+func (l *loader) readFile(name string) error {
+	src := io.Reader(inherited.Input{File: os.Stdin})
 	if name != "-" {
-		if src, err = os.Open(name); err != nil {
+		file, err := os.Open(name)
+		if err != nil {
 			return err
 		}
-		defer src.Close() //nolint:errcheck // only read from
+		defer file.Close() //nolint:errcheck // only read from
+		src = file
 	}
-	err = l.read(src, displayName(name))
+	err := l.read(src, displayName(name))
 	if _, named := errors.AsType[*os.PathError](err); err != nil && !named {
 		err = fmt.Errorf("%s: %w", displayName(name), err)
 	}

@@ -35,7 +35,8 @@ func Query(mountpoint string) (State, error) {
 		r, err := call(mountpoint, request{After: after})
 		dirs = append(dirs, r.State.PriorityDirs...)
 		if err != nil || !r.More || len(dirs) == 0 {
-			return State{r.State.Stats, dirs}, err
+			r.State.PriorityDirs = dirs
+			return r.State, err
 		}
 	}
 }
@@ -66,7 +67,7 @@ func call(mountpoint string, req request) (r reply, err error) {
 		err = gob.NewDecoder(bytes.NewReader(buffer)).Decode(&r)
 		return r, err
 	case syscall.ENOTTY, syscall.ENOSYS:
-		return r, errors.New("not the top of a pcache mount")
+		return r, errNotOurs
 	case syscall.EPERM:
 		return r, errors.New("only the user who mounted it may control it")
 	}

@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"context"
 	"encoding/gob"
+	"os"
 	"strings"
 	"syscall"
 
@@ -60,7 +61,12 @@ func (s *Server) answer(req request) reply {
 	if err := s.apply(req.Change); err != nil {
 		return reply{Failure: diagnostic.Cause(err)}
 	}
-	r, room := reply{State: State{Stats: s.config.Cache.Stats()}}, namesRoom
+	r, room := reply{State: State{Stats: s.config.Cache.Stats(), Process: os.Getpid()}}, namesRoom
+	if s.config.Flush != nil {
+		if err := s.config.Flush(); err != nil {
+			r.State.TraceFailure = diagnostic.Cause(err)
+		}
+	}
 	for _, dir := range s.config.Cache.PriorityDirs() {
 		if dir <= req.After {
 			continue

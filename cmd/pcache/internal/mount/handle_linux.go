@@ -67,16 +67,16 @@ func (n *node) Open(_ context.Context, flags uint32) (fs.FileHandle, uint32, sys
 // newHandle takes the stamp from before f was opened. One from afterwards could
 // be newer than the bytes that the cache serves through f.
 func (n *node) newHandle(f iofs.File, before stamp) (*handle, error) {
-	info, err := f.Stat()
+	info, err := f.Stat() // the cache has just asked the server
 	if err != nil {
 		return nil, err
 	}
 	st := info.Sys().(*syscall.Stat_t)
-	at, ok := f.(io.ReaderAt)
+	regular, ok := f.(cachedFile)
 	if !ok || identityOf(st) != n.identity {
 		return nil, syscall.ESTALE
 	}
-	h := &handle{node: n, file: &guardedFile{File: f, at: at}, stamp: before}
+	h := &handle{node: n, file: &guardedFile{cachedFile: regular}, stamp: before}
 	if err := n.refresh(stampOf(st)); err != nil {
 		return nil, err
 	}
@@ -90,6 +90,7 @@ func (n *node) newHandle(f iofs.File, before stamp) (*handle, error) {
 func (h *handle) Read(_ context.Context, dest []byte, off int64) (fuse.ReadResult, syscall.Errno) {
 	h.node.mu.Lock()
 	outdated := h.node.opened != h.stamp
+	toldSize := h.node.told.size
 	h.node.mu.Unlock()
 	// What was read ahead before a change must not reach the pages shared with later opens.
 	src := io.ReaderAt(h.ahead)
@@ -97,6 +98,15 @@ func (h *handle) Read(_ context.Context, dest []byte, off int64) (fuse.ReadResul
 		src = h.file
 	}
 	n, err := src.ReadAt(dest, off)
+	// The cache ends a file where it ended at the open. That is in doubt if the kernel has
+	// since been told of more, or if a reader that bypasses the kernel asks at the very end.
+	if end := off + int64(n); err == io.EOF && (end < toldSize || (h.direct && n == 0)) {
+		if _, failure := h.file.Refresh(); failure == nil {
+			var more int
+			more, err = h.file.ReadAt(dest[n:], end)
+			n += more
+		}
+	}
 	// The page cache would take a short answer for the end of the file.
 	if err != nil && err != io.EOF && (n == 0 || !h.direct) {
 		return nil, errnoOf(err)
@@ -119,21 +129,28 @@ func (h *handle) Release(ctx context.Context) syscall.Errno {
 	return errnoOf(h.file.Close())
 }
 
+// A cachedFile is a regular file that the cache has opened.
+type cachedFile interface {
+	iofs.File
+	io.ReaderAt
+	// Refresh is Stat with the server's answer. Later reads show the changes that it finds.
+	Refresh() (iofs.FileInfo, error)
+}
+
 // guardedFile makes Close wait for the reads that a stopped prefetcher leaves in flight.
 type guardedFile struct {
-	iofs.File
-	at io.ReaderAt
+	cachedFile
 	mu sync.RWMutex
 }
 
 func (f *guardedFile) ReadAt(p []byte, off int64) (int, error) {
 	f.mu.RLock()
 	defer f.mu.RUnlock()
-	return f.at.ReadAt(p, off)
+	return f.cachedFile.ReadAt(p, off)
 }
 
 func (f *guardedFile) Close() error {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	return f.File.Close()
+	return f.cachedFile.Close()
 }

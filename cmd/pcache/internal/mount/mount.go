@@ -7,6 +7,9 @@
 // us, asks the cache, and discards the kernel's pages of the file. So the cache's
 // guarantee holds through the mount, and its policy sees every use.
 //
+// An open file follows its source too. Each time the kernel asks for its attributes, we
+// ask the server; once they have changed, its reads go past the cache.
+//
 // # Who sees what
 //
 // The kernel admits only the owner, unless the mount is shared. Then it checks each
@@ -29,15 +32,22 @@ type Config struct {
 	Prefetch           prefetch.Options
 	// Shared admits other users, to what the source's permissions allow them.
 	Shared bool
+	// NoExec forbids running the programs in the mount.
+	NoExec bool
 	// Record, if not nil, is told how much was read of a file when it is closed.
 	// It is called concurrently.
 	Record func(path string, bytes int64)
+	// Flush, if not nil, writes out what Record was told, before a State is sent.
+	// It returns the first failure since the start.
+	Flush func() error
 }
 
 // State is what a running mount tells its owner.
 type State struct {
 	Stats        cache.Stats
 	PriorityDirs []string
+	Process      int
+	TraceFailure string // empty while all is well
 }
 
 // A Change is one request to a running mount: Add, Remove or SetSmax.

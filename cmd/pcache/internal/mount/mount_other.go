@@ -30,3 +30,6 @@ func Apply(string, Change) error { return errNoFUSE }
 
 // Query fails on this system.
 func Query(string) (State, error) { return State{}, errNoFUSE }
+
+// Unmount fails on this system.
+func Unmount(string, bool) (State, error) { return State{}, errNoFUSE }

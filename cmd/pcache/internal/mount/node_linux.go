@@ -4,8 +4,8 @@ package mount
 
 import (
 	"context"
+	"errors"
 	"hash/maphash"
-	iofs "io/fs"
 	"math/bits"
 	"os"
 	"path"
@@ -38,6 +38,7 @@ type node struct {
 var _ interface {
 	fs.NodeLookuper
 	fs.NodeGetattrer
+	fs.NodeAccesser
 	fs.NodeOpener
 	fs.NodeOpendirer
 	fs.NodeReaddirer
@@ -74,7 +75,7 @@ func (n *node) tell(st *syscall.Stat_t, out *fuse.Attr) {
 func (n *node) Lookup(ctx context.Context, name string, out *fuse.EntryOut) (*fs.Inode, syscall.Errno) {
 	var child *node
 	errno := n.pinned(func(dir int, _ *syscall.Stat_t) error {
-		return pin(dir, name, func(_ int, st *syscall.Stat_t) error {
+		return pin(dir, name, (*os.File).Stat, func(_ int, st *syscall.Stat_t) error {
 			child = n.child(ctx, name, identityOf(st))
 			child.tell(st, &out.Attr)
 			return nil
@@ -93,25 +94,47 @@ func (n *node) child(ctx context.Context, name string, id identity) *node {
 	child := &node{server: n.server, path: path.Join(n.path, name), identity: id}
 	n.NewInode(ctx, child, fs.StableAttr{
 		Mode: id.kind,
-		// File systems mounted below the source reuse its inode numbers.
-		Ino: id.inode ^ bits.RotateLeft64(id.device^n.server.device, 32),
+		Ino:  n.server.inodeNumber(id.device, id.inode),
 		// The parent counts too: the kernel allows a directory only one.
 		Gen: maphash.String(n.server.seed, name) ^ maphash.Comparable(n.server.seed, n.StableAttr()),
 	})
 	return child
 }
 
+// inodeNumber keeps apart the file systems mounted below the source, which reuse its numbers.
+func (s *Server) inodeNumber(device, inode uint64) uint64 {
+	return inode ^ bits.RotateLeft64(device^s.device, 32)
+}
+
+// Getattr asks the server, since programs such as tail decide from the answer whether
+// a file has changed. The kernel keeps it, so this is not a round trip for each read.
 func (n *node) Getattr(_ context.Context, f fs.FileHandle, out *fuse.AttrOut) syscall.Errno {
+	out.SetTimeout(recheckInterval)
 	if h, ok := f.(*handle); ok { // the file may have lost its name
-		info, err := h.file.Stat()
+		info, err := h.file.Refresh()
 		if err == nil {
 			n.tell(info.Sys().(*syscall.Stat_t), &out.Attr)
 		}
 		return errnoOf(err)
 	}
-	return n.pinned(func(_ int, st *syscall.Stat_t) error {
+	return n.pinnedBy(freshStat, func(_ int, st *syscall.Stat_t) error {
 		n.tell(st, &out.Attr)
 		return nil
+	})
+}
+
+// Access is called only for the owner: the kernel itself checks a shared mount. The
+// library would answer from the mode alone, but an open depends on the source's verdict.
+func (n *node) Access(_ context.Context, mask uint32) syscall.Errno {
+	return n.pinned(func(fd int, _ *syscall.Stat_t) error {
+		err := unix.Faccessat2(unix.AT_FDCWD, procName(fd), mask, unix.AT_EACCESS)
+		if errors.Is(err, unix.ENOSYS) || errors.Is(err, unix.EPERM) { // before Linux 5.8, or in a sandbox
+			err = unix.Access(procName(fd), mask)
+		}
+		if err == nil && mask&unix.R_OK != 0 { // the cache must be able to read the directories on the way
+			_, err = n.server.config.Cache.Lstat(n.path)
+		}
+		return err
 	})
 }
 
@@ -133,37 +156,6 @@ func (n *node) refresh(now stamp) error {
 		return syscall.ESTALE // the kernel checked rights that no longer hold
 	}
 	return nil
-}
-
-func (n *node) Readdir(context.Context) (fs.DirStream, syscall.Errno) {
-	var entries []iofs.DirEntry
-	errno := n.pinned(func(fd int, _ *syscall.Stat_t) (err error) {
-		if n.server.config.Shared {
-			// The cache goes by name, and cannot say which directory it listed.
-			entries, err = os.ReadDir(procName(fd))
-		} else {
-			entries, err = n.server.config.Cache.ReadDir(n.path)
-		}
-		return err
-	})
-	listing := []fuse.DirEntry{
-		{Name: ".", Mode: syscall.S_IFDIR, Ino: n.StableAttr().Ino},
-		{Name: "..", Mode: syscall.S_IFDIR},
-	}
-	for _, entry := range entries {
-		listing = append(listing, fuse.DirEntry{Name: entry.Name(), Mode: kinds[entry.Type()]})
-	}
-	return fs.NewListDirStream(listing), errno
-}
-
-var kinds = map[iofs.FileMode]uint32{
-	0:                                     syscall.S_IFREG,
-	iofs.ModeDir:                          syscall.S_IFDIR,
-	iofs.ModeSymlink:                      syscall.S_IFLNK,
-	iofs.ModeNamedPipe:                    syscall.S_IFIFO,
-	iofs.ModeSocket:                       syscall.S_IFSOCK,
-	iofs.ModeDevice:                       syscall.S_IFBLK,
-	iofs.ModeDevice | iofs.ModeCharDevice: syscall.S_IFCHR,
 }
 
 func (n *node) Readlink(context.Context) ([]byte, syscall.Errno) {

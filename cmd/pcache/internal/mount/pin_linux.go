@@ -10,6 +10,8 @@ import (
 	"syscall"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/headstart/headstart/internal/sys/filestate"
 )
 
 // identity tells an inode from another that takes its name.
@@ -22,9 +24,14 @@ func identityOf(st *syscall.Stat_t) identity {
 	return identity{uint64(st.Dev), st.Ino, st.Mode & syscall.S_IFMT} //nolint:unconvert // narrower on some systems
 }
 
+// A statFunc is the plain Stat, which the kernel may answer from its cache, or freshStat.
+type statFunc func(*os.File) (iofs.FileInfo, error)
+
+func freshStat(f *os.File) (iofs.FileInfo, error) { return filestate.FreshStat(f) }
+
 // pin calls use with a descriptor of what a name is now. Such a descriptor
 // follows no link at the end, opens no device, and costs the source no request.
-func pin(dir int, name string, use func(fd int, st *syscall.Stat_t) error) error {
+func pin(dir int, name string, stat statFunc, use func(fd int, st *syscall.Stat_t) error) error {
 	const flags = unix.O_PATH | unix.O_NOFOLLOW | unix.O_CLOEXEC
 	fd, err := unix.Openat(dir, name, flags, 0)
 	for errors.Is(err, unix.EINTR) {
@@ -35,7 +42,7 @@ func pin(dir int, name string, use func(fd int, st *syscall.Stat_t) error) error
 	}
 	f := os.NewFile(uintptr(fd), name)
 	defer f.Close() //nolint:errcheck // never read or written
-	info, err := f.Stat()
+	info, err := stat(f)
 	if err != nil {
 		return err
 	}
@@ -44,8 +51,12 @@ func pin(dir int, name string, use func(fd int, st *syscall.Stat_t) error) error
 
 // pinned calls use with a descriptor of the node's own inode, if that is still at its path.
 func (n *node) pinned(use func(fd int, st *syscall.Stat_t) error) syscall.Errno {
+	return n.pinnedBy((*os.File).Stat, use)
+}
+
+func (n *node) pinnedBy(stat statFunc, use func(fd int, st *syscall.Stat_t) error) syscall.Errno {
 	found := false
-	errno := errnoOf(pin(n.server.source, n.path, func(fd int, st *syscall.Stat_t) error {
+	errno := errnoOf(pin(n.server.source, n.path, stat, func(fd int, st *syscall.Stat_t) error {
 		found = true
 		if identityOf(st) != n.identity {
 			return syscall.ESTALE

@@ -3,7 +3,6 @@
 package mount
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"hash/maphash"
@@ -25,6 +24,9 @@ import (
 const (
 	// attributeLife is how long the kernel may answer stat without asking.
 	attributeLife = time.Second
+	// recheckInterval takes its place once the kernel has had to ask again. It is under
+	// the second that tail -f sleeps, so that each of its looks gets a new answer.
+	recheckInterval = attributeLife / 2
 	// lingerTime is how long files that are still open are served after Stop.
 	lingerTime = time.Second
 	// largestRequest is the most that Linux asks for at once.
@@ -87,7 +89,7 @@ func (s *Server) mount() error {
 	}
 	s.device = identityOf(&st).device
 	options := fuse.MountOptions{
-		FsName: s.config.Source, Name: "pcache", MaxWrite: largestRequest,
+		FsName: s.config.Source, Name: subtype, MaxWrite: largestRequest,
 		Options:           []string{"ro"},
 		DirectMountStrict: s.helper == "",
 		DirectMountFlags:  unix.MS_RDONLY | unix.MS_NOSUID | unix.MS_NODEV,
@@ -99,6 +101,10 @@ func (s *Server) mount() error {
 		AllowOther:         s.config.Shared,
 		EnableAcl:          s.config.Shared,
 		ExtraCapabilities:  fuse.CAP_DIRECT_IO_ALLOW_MMAP,
+	}
+	if s.config.NoExec {
+		options.Options = append(options.Options, "noexec")
+		options.DirectMountFlags |= unix.MS_NOEXEC
 	}
 	if s.config.Shared {
 		options.Options = append(options.Options, "default_permissions")
@@ -151,17 +157,11 @@ func (s *Server) detach() error {
 	if now := deviceAt(s.config.Mountpoint); now != 0 && s.mounted != 0 && now != s.mounted {
 		return nil
 	}
-	err := unix.Unmount(s.config.Mountpoint, unix.MNT_DETACH)
+	err := unmount(s.config.Mountpoint, true)
 	if errors.Is(err, unix.EINVAL) {
 		return nil // detached already, and still in use
 	}
-	if err == nil || s.helper == "" {
-		return err
-	}
-	if complaint, err := exec.Command(s.helper, "-uz", s.config.Mountpoint).CombinedOutput(); err != nil {
-		return fmt.Errorf("%s (%w)", bytes.TrimSpace(complaint), err)
-	}
-	return nil
+	return err
 }
 
 // deviceAt returns the device that holds dir, or 0 if that is unknown. It asks for
@@ -215,7 +215,7 @@ func resolveDir(name string) (string, error) {
 		dir = filepath.Join(workDir, dir)
 	}
 	if errors.Is(err, syscall.ENOTCONN) {
-		return "", fmt.Errorf("%w; clear the dead mount with fusermount3 -u", diagnostic.About(name, err))
+		return "", fmt.Errorf("%w; clear the dead mount with pcache umount", diagnostic.About(name, err))
 	} else if err != nil {
 		return "", diagnostic.About(name, err)
 	}

@@ -1,6 +1,6 @@
-//go:build unix
+//go:build unix && !linux
 
-package cache
+package dirlist
 
 import (
 	"io/fs"
@@ -8,10 +8,10 @@ import (
 	"syscall"
 )
 
-// readEntries reads the names and types in a directory. It goes through a second
+// readNames reads the names and types in a directory. It goes through a second
 // descriptor, because a file from os.Root also stats every entry, which on a
 // network is a round trip each.
-func readEntries(dir *os.File) ([]fs.DirEntry, error) {
+func readNames(dir *os.File) ([]fs.DirEntry, error) {
 	syscall.ForkLock.RLock()
 	fd, err := syscall.Dup(int(dir.Fd()))
 	if err == nil {
