@@ -33,7 +33,7 @@ func (c *config) defineFlags() {
 		"suffix", "name", "no-name", "time", "no-time", "synchronous", "no-sync", "null", "drop-behind",
 		"0", "rsyncable", "blocksize", "independent", "huffman", "rle", "zlib", "zip", "bgzf", "alias", "comment", "engine",
 		"quiet", "help", "help-all", "version", "license", "generate",
-		"prefetch", "ss-distance", "depth",
+		"prefetch", "ss-distance", "depth", "streams",
 	)
 }
 

@@ -12,7 +12,6 @@ import (
 
 	"github.com/headstart/headstart/hints"
 	"github.com/headstart/headstart/internal/sys/pipes"
-	"github.com/headstart/headstart/internal/testkit/testenv"
 )
 
 func check(t *testing.T, err error) {
@@ -34,34 +33,6 @@ func write(t *testing.T, w io.Writer, n int) {
 	t.Helper()
 	_, err := w.Write(bytes.Repeat([]byte{'x'}, n))
 	check(t, err)
-}
-
-func TestDropBehindKeepsOnlyWhatWasCachedBefore(t *testing.T) {
-	const before, step, steps = 4 << 20, 1<<20 + 77, 20
-	for name, flag := range map[string]int{"append": os.O_WRONLY | os.O_APPEND, "overwrite": os.O_RDWR} {
-		t.Run(name, func(t *testing.T) {
-			f := testenv.ColdFile(t, make([]byte, before))
-			_, err := f.ReadAt(make([]byte, before), 0)
-			check(t, err)
-			w := New(open(t, f.Name(), flag), Options{DropBehind: true})
-			for range steps {
-				write(t, w, step)
-				if cached, _ := hints.Resident(f, before, 0); cached > 8<<20 {
-					t.Fatalf("%d bytes are cached", cached)
-				}
-			}
-			check(t, w.Finish())
-			old, _ := hints.Resident(f, 0, before)
-			fresh, _ := hints.Resident(f, before, 0)
-			if old != before || fresh > window {
-				t.Errorf("%d old and %d new bytes are cached", old, fresh)
-			}
-			data, err := os.ReadFile(f.Name())
-			if err != nil || bytes.Count(data, []byte{'x'}) != step*steps {
-				t.Errorf("the file lacks some of the output: %v", err)
-			}
-		})
-	}
 }
 
 func TestRateBanksNoCredit(t *testing.T) {

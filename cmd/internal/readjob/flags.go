@@ -1,6 +1,8 @@
 package readjob
 
 import (
+	"fmt"
+
 	"github.com/headstart/headstart/internal/cli/getopt"
 	"github.com/headstart/headstart/internal/cli/progress"
 	"github.com/headstart/headstart/internal/sys"
@@ -47,11 +49,15 @@ func AddFlags(set *getopt.FlagSet) *Flags {
 
 // PrefetchFlags holds the values of the flags that control reading ahead.
 type PrefetchFlags struct {
-	mode  prefetch.Mode
-	limit *int64 // nil for auto, since 0 is off
-	step  int64
-	depth int
+	mode    prefetch.Mode
+	limit   *int64 // nil for auto, since 0 is off
+	step    int64
+	depth   int
+	streams int
 }
+
+// maxStreams is the most that prefetch.Options accepts.
+const maxStreams = 16
 
 // AddPrefetchFlags defines those flags in set, under a heading of their own.
 func AddPrefetchFlags(set *getopt.FlagSet) *PrefetchFlags {
@@ -63,12 +69,22 @@ func AddPrefetchFlags(set *getopt.FlagSet) *PrefetchFlags {
 	getopt.Var(set, &f.step, "ss-distance", "read `SIZE` in each step", getopt.OrAuto(getopt.SizeFrom(1)))
 	set.Alias("ss_distance", "ss-distance")
 	getopt.Var(set, &f.depth, "depth", "run `N` reads at the same time", getopt.OrAuto(getopt.Between(1, sys.MaxReadsInFlight)))
+	getopt.Var(set, &f.streams, "streams", "open each file `N` times, and read parts in parallel", getopt.OrAuto(getopt.Between(1, maxStreams)))
+	set.MarkAdded("streams")
 	return f
+}
+
+// Check refuses flags that contradict each other.
+func (f *PrefetchFlags) Check() error {
+	if opts := f.Options(); opts.Streams > 1 && (opts.Mode == prefetch.ModeRead || opts.Mode == prefetch.ModeAdvise) {
+		return fmt.Errorf("--streams %d needs --prefetch auto or buffer, not %v", opts.Streams, opts.Mode)
+	}
+	return nil
 }
 
 // Options returns what the flags ask of the prefetcher.
 func (f *PrefetchFlags) Options() prefetch.Options {
-	opts := prefetch.Options{Mode: f.mode, SSDistance: f.step, Depth: f.depth}
+	opts := prefetch.Options{Mode: f.mode, SSDistance: f.step, Depth: f.depth, Streams: f.streams}
 	switch {
 	case f.limit == nil:
 	case *f.limit == 0:

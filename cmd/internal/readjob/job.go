@@ -55,6 +55,9 @@ type Job struct {
 
 // Start begins a Job. Its error is fit to print after the command's name.
 func (f *Flags) Start(config Config) (*Job, error) {
+	if err := f.prefetch.Check(); err != nil {
+		return nil, err
+	}
 	j := &Job{flags: f, rate: config.Rate, began: time.Now(), operands: config.Operands}
 	switch {
 	case f.null && f.lists == nil:

@@ -22,7 +22,7 @@ func start(t *testing.T, args string) (*Job, error) {
 	}
 	job, err := flags.Start(Config{Operands: operands, ToStdout: true})
 	if err == nil {
-		t.Cleanup(func() { job.Close(false) })
+		t.Cleanup(func() { job.Close(true) }) // prints no statistics
 	}
 	return job, err
 }
@@ -41,6 +41,7 @@ func TestFlagsReachThePrefetcher(t *testing.T) {
 		"--limit 0 --prefetch buffer":      {Mode: prefetch.ModeOff},
 		"--limit=1.5k --ss_distance 1KB":   {Limit: 1536, SSDistance: 1000},
 		"--pref ADVISE --dep 8 --drop":     {Mode: prefetch.ModeAdvise, Depth: 8, DropBehind: true},
+		"--str 16 --st":                    {Streams: 16}, // --st is still --stats
 		"--ss 4K --depth 3 --depth auto -": {SSDistance: 4096},
 	} {
 		job, err := start(t, args)
@@ -57,6 +58,8 @@ func TestBadFlagsAreExplained(t *testing.T) {
 		"--limit 1x":                   "'--limit': want a size such as",
 		"--ss-distance 0":              "'--ss-distance': want auto or at least 1 B",
 		"--depth 0":                    "'--depth': want auto or a number",
+		"--streams 17":                 "from 1 to 16",
+		"--streams 2 --prefetch read":  "--streams 2 needs --prefetch auto or buffer, not read",
 		"--prefetch fast":              "advise",
 		"--stats json":                 "write --stats=json",
 		"--progress never":             "write --progress=never",
@@ -123,6 +126,21 @@ func TestSourcesShareTheCache(t *testing.T) {
 	}
 	if got := fmt.Sprint(job.report(1).Cache.Protected); got != "8 KiB, 2 hits, 1 misses, 0 evictions" {
 		t.Errorf("protected pool: %s", got)
+	}
+}
+
+func TestStatisticsShowThePrefetcher(t *testing.T) {
+	job, err := start(t, "")
+	check(t, err)
+	stats := func() prefetch.Stats {
+		return prefetch.Stats{Mode: prefetch.ModeBuffer, Limit: 8 << 20, SSDistance: 1 << 20, Depth: 2, Streams: 4, Direct: true}
+	}
+	job.input.Store(&stats)
+	for form, want := range map[string]string{"text": "depth 2, streams 4, direct reads\n", "json": `"streams":4,"direct":true`} {
+		var out strings.Builder
+		if job.report(1).write(&out, form); !strings.Contains(out.String(), want) {
+			t.Errorf("no %q in %s", want, &out)
+		}
 	}
 }
 

@@ -33,6 +33,8 @@ type prefetchReport struct {
 	SSDistance int64         `json:"ss_distance"`
 	Depth      int           `json:"depth"`
 	MaxAhead   int64         `json:"max_ahead"`
+	Streams    int           `json:"streams"`
+	Direct     bool          `json:"direct"`
 }
 
 func (j *Job) report(elapsed time.Duration) report {
@@ -45,7 +47,7 @@ func (j *Job) report(elapsed time.Duration) report {
 		Input:      flowOf(in.Bytes, in.Waited),
 		Output:     flowOf(j.written.Bytes(), j.written.Waited()),
 		Bottleneck: bottleneck(elapsed, in.Waited, j.written.Waited()),
-		Prefetch:   prefetchReport{in.Mode, in.Limit, in.SSDistance, in.Depth, in.MaxAhead},
+		Prefetch:   prefetchReport{in.Mode, in.Limit, in.SSDistance, in.Depth, in.MaxAhead, in.Streams, in.Direct},
 	}
 	if j.cache != nil {
 		r.Cache = new(ReportCache(j.cache.Stats(), j.cache.PriorityDirs()))
@@ -87,7 +89,11 @@ func (f flow) String() string {
 func (p prefetchReport) String() string {
 	text := p.Mode.String()
 	if p.Mode != prefetch.ModeOff {
-		text += fmt.Sprintf(", limit %s, ss-distance %s, depth %d", size.Format(p.Limit), size.Format(p.SSDistance), p.Depth)
+		text += fmt.Sprintf(", limit %s, ss-distance %s, depth %d, streams %d",
+			size.Format(p.Limit), size.Format(p.SSDistance), p.Depth, p.Streams)
+	}
+	if p.Direct {
+		text += ", direct reads"
 	}
 	if p.MaxAhead > 0 {
 		text += ", at most " + size.Format(p.MaxAhead) + " ahead"
