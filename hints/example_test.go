@@ -56,6 +56,11 @@ func ExampleWriteBack() {
 	f, remove := sampleFile(0)
 	defer remove()
 
+	check := func(err error) {
+		if err != nil && !errors.Is(err, errors.ErrUnsupported) {
+			log.Fatal(err) // Sync would not report it again
+		}
+	}
 	const chunk = 2 << 20
 	data := make([]byte, chunk)
 	var off int64
@@ -63,12 +68,9 @@ func ExampleWriteBack() {
 		if _, err := f.Write(data); err != nil {
 			log.Fatal(err)
 		}
-		_ = hints.StartWriteBack(f, off, chunk)
+		check(hints.StartWriteBack(f, off, chunk))
 		if before := off - chunk; before >= 0 {
-			err := hints.WriteBack(f, before, chunk)
-			if err != nil && !errors.Is(err, errors.ErrUnsupported) {
-				log.Fatal(err) // Sync would not report it again
-			}
+			check(hints.WriteBack(f, before, chunk))
 			_ = hints.DontNeed(f, before, chunk)
 		}
 		off += chunk

@@ -3,14 +3,15 @@
 //
 // A hint never changes a file's contents or offset, and a nil error does not
 // promise that the kernel acts on it. A refused hint costs only speed, so a
-// caller may ignore every error but that of [WriteBack]. Errors are of type
-// [*fs.PathError]. Where the system has nothing to offer, a function does
-// nothing, and its error matches [errors.ErrUnsupported] or its answer is
-// unknown:
+// caller may ignore every error but those of [StartWriteBack] and [WriteBack].
+// Errors are of type [*fs.PathError].
+//
+// Where the system has nothing to offer, a function does nothing, and its error
+// matches [errors.ErrUnsupported] or its answer is unknown:
 //
 //	                Linux  FreeBSD  macOS  others
-//	Sequential      yes    yes      yes    -
-//	WillNeed        yes    yes      yes    -
+//	Sequential      yes    -        yes    -
+//	WillNeed        yes    -        yes    -
 //	DontNeed        yes    yes      yes    -
 //	StartWriteBack  yes    -        -      -
 //	WriteBack       yes    yes      yes    -
@@ -19,7 +20,7 @@
 //	GrowPipe        yes    -        -      -
 //
 // A range is n bytes from offset off, and n == 0 means up to the end of the
-// file. It may reach beyond the end. If off or n is negative, the error matches
+// file. It may extend beyond the end. If off or n is negative, the error matches
 // [fs.ErrInvalid].
 //
 // All functions are safe for concurrent use, also with reading, writing and
@@ -81,20 +82,24 @@ func WillNeed(f File, off, n int64) error {
 // that are dirty, mapped or still being read may stay, so call [WriteBack] first
 // on a file that was written. Linux caches files in units of up to 2 MiB, and
 // keeps any unit that the range covers only in part: align ranges to 2 MiB.
+// FreeBSD may only mark the pages as the first to go.
 func DontNeed(f File, off, n int64) error {
 	return controlRange(f, "advise don't-need", off, n, dontNeed)
 }
 
 // StartWriteBack starts writing a range's dirty pages to storage, so that a
 // later [WriteBack] or [os.File.Sync] has little left to do. It does not wait for
-// the writes, but may block while the device's queue is full.
+// the writes, but may block while the device's queue is full. On overlayfs it
+// does nothing.
+//
+// An error such as EIO or ENOSPC may be the only report that data was lost.
 func StartWriteBack(f File, off, n int64) error {
 	return controlRange(f, "start write-back", off, n, startWriteBack)
 }
 
 // WriteBack writes a range's dirty pages to storage and waits until they are
-// clean. FreeBSD and macOS write the whole file. It does not make the data
-// durable; only [os.File.Sync] does.
+// clean. On overlayfs, FreeBSD and macOS it writes the whole file. It does not make
+// the data durable; only [os.File.Sync] does.
 //
 // Its error must not be ignored, unless it matches [errors.ErrUnsupported]: the
 // kernel reports a failed write once, so a later Sync or Close may succeed

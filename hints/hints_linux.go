@@ -1,13 +1,40 @@
 package hints
 
-import "golang.org/x/sys/unix"
+import (
+	"errors"
+
+	"golang.org/x/sys/unix"
+)
+
+func sequential(fd uintptr) error {
+	return unix.Fadvise(int(fd), 0, 0, unix.FADV_SEQUENTIAL)
+}
+
+func willNeed(fd uintptr, off, n int64) error {
+	return unix.Fadvise(int(fd), off, n, unix.FADV_WILLNEED)
+}
+
+func dontNeed(fd uintptr, off, n int64) error {
+	return unix.Fadvise(int(fd), off, n, unix.FADV_DONTNEED)
+}
 
 func startWriteBack(fd uintptr, off, n int64) error {
 	return unix.SyncFileRange(int(fd), off, n, unix.SYNC_FILE_RANGE_WRITE)
 }
 
 func writeBack(fd uintptr, off, n int64) error {
-	return unix.SyncFileRange(int(fd), off, n, unix.SYNC_FILE_RANGE_WRITE_AND_WAIT)
+	// The pages of an overlay's file belong to the file below it, which
+	// sync_file_range does not see. It succeeds and does nothing.
+	var stat unix.Statfs_t
+	if unix.Fstatfs(int(fd), &stat) == nil && uint32(stat.Type) == unix.OVERLAYFS_SUPER_MAGIC {
+		return unix.Fdatasync(int(fd))
+	}
+	err := unix.SyncFileRange(int(fd), off, n, unix.SYNC_FILE_RANGE_WRITE_AND_WAIT)
+	// Without flags the call does nothing, so only a sandbox would refuse that too.
+	if errors.Is(err, unix.EPERM) && unix.SyncFileRange(int(fd), 0, 0, 0) != nil {
+		return errors.ErrUnsupported
+	}
+	return err
 }
 
 func growPipe(fd uintptr, size int) (int, error) {
@@ -23,4 +50,22 @@ func growPipe(fd uintptr, size int) (int, error) {
 		}
 	}
 	return capacity, nil
+}
+
+// checkResidencyVisible asks about a page far beyond the end of the file. To a
+// caller who may not know, Linux says that every page is cached, even that one.
+func checkResidencyVisible(fd uintptr) error {
+	const far = 1 << 30
+	var stat unix.Stat_t
+	if err := unix.Fstat(int(fd), &stat); err != nil {
+		return err
+	}
+	var state [1]byte
+	if err := pageStates(fd, (stat.Size/far+2)*far, state[:]); err != nil {
+		return err
+	}
+	if state[0]&1 != 0 {
+		return errors.ErrUnsupported
+	}
+	return nil
 }

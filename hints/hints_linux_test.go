@@ -30,21 +30,19 @@ func TestPagesArriveAndLeave(t *testing.T) {
 	const size = 24*mib + 123
 	f := testenv.ColdFile(t, make([]byte, size))
 
-	// Longer than any read-ahead window, which would cut a single request.
-	must(t, hints.WillNeed(f, 2*mib, 20*mib))
-	testenv.Eventually(t, "the advised pages arrive", func() bool {
-		cached, _ := hints.Resident(f, 0, 0)
-		return cached == 20*mib
-	})
-
-	must(t, hints.DontNeed(f, 4*mib, 2*mib))
 	want := []hints.Range{{Off: 0, Len: 2 * mib}, {Off: 4 * mib, Len: 2 * mib}, {Off: 22 * mib, Len: 2*mib + 123}}
-	if got, known := hints.Absent(f, 0, 0); !known || !slices.Equal(got, want) {
-		t.Errorf("Absent = %v, %v; want %v", got, known, want)
-	}
-	if got, _ := hints.Resident(f, 2*mib-10, 25); got != 15 {
-		t.Errorf("Resident counts %d bytes of a range that straddles a page, want 15", got)
-	}
+	// The kernel may evict any clean page at any moment, so each try starts again.
+	testenv.Eventually(t, "just the advised pages are cached", func() bool {
+		// Longer than any read-ahead window, which would cut a single request.
+		must(t, hints.WillNeed(f, 2*mib, 20*mib))
+		if cached, _ := hints.Resident(f, 0, 0); cached != 20*mib {
+			return false
+		}
+		must(t, hints.DontNeed(f, 4*mib, 2*mib))
+		absent, known := hints.Absent(f, 0, 0)
+		straddling, _ := hints.Resident(f, 2*mib-10, 25)
+		return known && slices.Equal(absent, want) && straddling == 15
+	})
 	if got, known := hints.Resident(f, 2*size, 10); got != 0 || !known {
 		t.Errorf("Resident beyond the end = %d, %v", got, known)
 	}
@@ -60,8 +58,8 @@ func TestRangesAtAndBeyondTheEnd(t *testing.T) {
 	if err := hints.WillNeed(f, 0, -1); !errors.Is(err, fs.ErrInvalid) {
 		t.Errorf("WillNeed of a negative length: %v", err)
 	}
-	must(t, hints.WillNeed(f, 0, math.MaxInt64))
 	testenv.Eventually(t, "the file arrives", func() bool {
+		must(t, hints.WillNeed(f, 0, math.MaxInt64))
 		cached, _ := hints.Resident(f, 0, math.MaxInt64)
 		return cached == 100
 	})

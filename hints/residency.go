@@ -12,8 +12,9 @@ type Range struct {
 // out of date as soon as it is given.
 //
 // If the answer is unknown, Resident returns 0 and false. That is so unless the
-// range is valid and f is a regular file that is open for reading, and on Linux
-// also when the caller neither owns the file nor may write it.
+// range is valid and f is a regular file that is open for reading. On Linux the
+// caller must also own the file or be allowed to write it. On FreeBSD the sysctl
+// vm.mincore_mapped must be 0, which is not the default, and the file not on ZFS.
 func Resident(f File, off, n int64) (bytes int64, known bool) {
 	known = walkPages(f, off, n, func(page Range, cached bool) {
 		if cached {

@@ -3,7 +3,6 @@
 package hints
 
 import (
-	"errors"
 	"os"
 	"unsafe"
 
@@ -25,22 +24,4 @@ func pageStates(fd uintptr, off int64, states []byte) error {
 		return errno
 	}
 	return err
-}
-
-// checkResidencyVisible asks about a page far beyond the end of the file. To a
-// caller who may not know, Linux says that every page is cached, even that one.
-func checkResidencyVisible(fd uintptr) error {
-	const far = 1 << 30
-	var stat unix.Stat_t
-	if err := unix.Fstat(int(fd), &stat); err != nil {
-		return err
-	}
-	var state [1]byte
-	if err := pageStates(fd, (stat.Size/far+2)*far, state[:]); err != nil {
-		return err
-	}
-	if state[0]&1 != 0 {
-		return errors.ErrUnsupported
-	}
-	return nil
 }

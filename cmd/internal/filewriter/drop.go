@@ -3,7 +3,10 @@ package filewriter
 import (
 	"errors"
 	"io"
+	"io/fs"
 	"os"
+	"sync"
+	"syscall"
 
 	"github.com/headstart/headstart/hints"
 	"github.com/headstart/headstart/internal/sys/filestate"
@@ -16,16 +19,32 @@ const (
 	lag = 2 * window
 )
 
+// StartWriteBack is [hints.StartWriteBack], but fails only if data may be lost. When
+// ext4 gives up on dirty pages, it tells the call that started them, and no later one.
+func StartWriteBack(f *os.File, off, n int64) error {
+	err := hints.StartWriteBack(f, off, n)
+	for _, harmless := range []error{errors.ErrUnsupported, fs.ErrPermission, syscall.EINVAL, syscall.ENOMEM, syscall.EAGAIN, syscall.EINTR} {
+		if errors.Is(err, harmless) {
+			return nil
+		}
+	}
+	return err
+}
+
 // dropper follows the writes to a file. Dirty pages cannot be dropped, so each
 // full window is first sent to the disk, and dropped once lag more has followed:
 //
 //	        dropped         sent      end
 //	gone       |  in flight  |  dirty  |
+//
+// Where only a whole file can be written back, nothing is in flight. Each wait is
+// then a sync, so it comes as late as it may, and drops all full windows.
 type dropper struct {
-	file               *os.File
-	cold               *filestate.ColdPages
-	begun              bool
-	dropped, sent, end int64
+	file                      *os.File
+	cold                      *filestate.ColdPages
+	byRange                   func() bool
+	begun                     bool
+	start, dropped, sent, end int64
 }
 
 // newDropper returns nil unless f is a regular file.
@@ -38,7 +57,8 @@ func newDropper(f *os.File) *dropper {
 	if err != nil {
 		return nil
 	}
-	return &dropper{file: f, cold: filestate.NoteColdPages(f, offset)}
+	byRange := sync.OnceValue(func() bool { return filestate.WritesBackRanges(f) })
+	return &dropper{file: f, cold: filestate.NoteColdPages(f, offset), byRange: byRange}
 }
 
 // advance follows a write of n bytes.
@@ -50,15 +70,20 @@ func (d *dropper) advance(n int) error {
 	}
 	d.end = end
 	if !d.begun {
-		start := end - int64(n)
-		d.begun, d.dropped, d.sent = true, start, start
+		d.start = end - int64(n)
+		d.begun, d.dropped, d.sent = true, d.start, d.start
 	}
 	full := end - end%window
 	if full <= d.sent {
 		return nil
 	}
-	_ = hints.StartWriteBack(d.file, d.sent, full-d.sent)
+	if err := StartWriteBack(d.file, d.sent, full-d.sent); err != nil {
+		return err
+	}
 	d.sent = full
+	if full-lag > d.dropped && !d.byRange() {
+		return d.drop(full)
+	}
 	return d.drop(full - lag)
 }
 
@@ -77,7 +102,8 @@ func (d *dropper) drop(upTo int64) error {
 	if err := hints.WriteBack(d.file, d.dropped, upTo-d.dropped); err != nil && !errors.Is(err, errors.ErrUnsupported) {
 		return err
 	}
-	d.cold.Drop(d.dropped, upTo)
+	// A page that the kernel is busy with survives a request, so the last window gets another.
+	d.cold.Drop(max(d.dropped-window, d.start), upTo)
 	d.dropped = upTo
 	return nil
 }

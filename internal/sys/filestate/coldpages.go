@@ -19,7 +19,7 @@ const End = math.MaxInt64
 // cache as it was. They are safe for concurrent use.
 type ColdPages struct {
 	file   hints.File
-	ranges []hints.Range // in order, and the last reaches End
+	ranges []hints.Range // in order, and the last ends at End
 }
 
 // NoteColdPages looks at f from offset off on. Where the system will not tell what is

@@ -17,12 +17,13 @@ func TestDropTakesOnlyColdPagesWithinItsRange(t *testing.T) {
 			return cached == n
 		})
 	}
-	fetch(2*CacheUnit, CacheUnit)
-	set := NoteColdPages(f, 0)
-	fetch(0, 6*CacheUnit)
-
 	want := []hints.Range{{Off: CacheUnit, Len: CacheUnit}, {Off: 3 * CacheUnit, Len: 2 * CacheUnit}}
+	// The kernel may evict any clean page at any moment, so each try starts again.
 	testenv.Eventually(t, "just the cold pages have left", func() bool {
+		_ = hints.DontNeed(f, 0, 0)
+		fetch(2*CacheUnit, CacheUnit)
+		set := NoteColdPages(f, 0)
+		fetch(0, 6*CacheUnit)
 		set.Drop(0, 0) // to the kernel, an empty range is the whole file
 		set.Drop(CacheUnit, 5*CacheUnit)
 		got, _ := hints.Absent(f, 0, 0)
