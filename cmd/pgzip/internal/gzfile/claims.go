@@ -2,7 +2,7 @@ package gzfile
 
 import "sync"
 
-// claims counts the unsettled jobs that may make or remove each name. A job
+// claims counts the unreported jobs that may make or remove each name. A job
 // that shares a name with an earlier one, as in "-d a.gz.gz a.gz", has to wait
 // for it. This keeps the outcome sequential. Safety does not rest on it: should
 // two spellings hide one name, replace still finds the input changed.

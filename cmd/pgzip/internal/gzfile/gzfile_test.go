@@ -10,9 +10,9 @@ import (
 	"path/filepath"
 	"runtime"
 	"slices"
-	"sync"
 	"sync/atomic"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"pgregory.net/rapid"
@@ -51,31 +51,29 @@ func TestSlowOpensOverlap(t *testing.T) {
 		names = append(names, filepath.Join(dir, fmt.Sprint(i)))
 		must(t, os.WriteFile(names[i], []byte{byte(i)}, 0o600))
 	}
-	var opening atomic.Int32
-	var once sync.Once
-	overlapped := make(chan struct{})
-	var packed bytes.Buffer
-	env := testEnv(&packed, func(*Result) {})
-	env.Open = func(name string) (fs.File, error) {
-		defer opening.Add(-1)
-		if opening.Add(1) >= wanted {
-			once.Do(func() { close(overlapped) })
+	// The clock is fake: it moves only when every goroutine waits, so load cannot matter.
+	synctest.Test(t, func(t *testing.T) {
+		var opening atomic.Int32
+		var overlapped atomic.Bool
+		var packed bytes.Buffer
+		env := testEnv(&packed, func(*Result) {})
+		env.Open = func(name string) (fs.File, error) {
+			defer opening.Add(-1)
+			if opening.Add(1) >= wanted {
+				overlapped.Store(true)
+			}
+			time.Sleep(100 * time.Millisecond)
+			return os.Open(name)
 		}
-		select {
-		case <-overlapped:
-		case <-time.After(100 * time.Millisecond):
+		must(t, Run(t.Context(), slices.Values(names), Options{ToStdout: true}, env))
+		if !overlapped.Load() {
+			t.Errorf("never were %d files being opened at once", wanted)
 		}
-		return os.Open(name)
-	}
-	must(t, Run(t.Context(), slices.Values(names), Options{ToStdout: true}, env))
-	select {
-	case <-overlapped:
-	default:
-		t.Errorf("never were %d files being opened at once", wanted)
-	}
-	if plain := unpack(packed.Bytes()); len(plain) != files || !slices.IsSorted(plain) {
-		t.Errorf("output is %v", plain)
-	}
+		plain, err := unpack(packed.Bytes())
+		if err != nil || len(plain) != files || !slices.IsSorted(plain) {
+			t.Errorf("output is %v, %v", plain, err)
+		}
+	})
 }
 
 // A droppedFile fails where it should end, with an error that wraps io.EOF.
@@ -112,13 +110,17 @@ func TestInputThatFailsToBeReadIsKept(t *testing.T) {
 }
 
 // unpack removes every layer of gzip.
-func unpack(data []byte) []byte {
-	r, err := gzip.NewReader(bytes.NewReader(data))
-	if err != nil {
-		return data
+func unpack(data []byte) ([]byte, error) {
+	for bytes.HasPrefix(data, []byte{0x1f, 0x8b}) {
+		r, err := gzip.NewReader(bytes.NewReader(data))
+		if err != nil {
+			return nil, err
+		}
+		if data, err = io.ReadAll(r); err != nil {
+			return nil, err
+		}
 	}
-	plain, _ := io.ReadAll(r)
-	return unpack(plain)
+	return data, nil
 }
 
 func TestOneRunEqualsARunForEachFile(t *testing.T) {
@@ -157,7 +159,9 @@ func TestOneRunEqualsARunForEachFile(t *testing.T) {
 			for _, entry := range entries {
 				data, err := os.ReadFile(filepath.Join(dir, entry.Name()))
 				check(err)
-				lines = append(lines, entry.Name()+" holds "+string(unpack(data)))
+				plain, err := unpack(data)
+				check(err)
+				lines = append(lines, entry.Name()+" holds "+string(plain))
 			}
 			return lines
 		}
@@ -169,7 +173,7 @@ func TestOneRunEqualsARunForEachFile(t *testing.T) {
 
 func pack(plain []byte) []byte {
 	var packed bytes.Buffer
-	w, _ := gzip.NewWriterLevel(&packed, gzip.NoCompression)
+	w, _ := gzip.NewWriterLevel(&packed, gzip.NoCompression) // the level is valid, and a Buffer takes any write
 	_, _ = w.Write(plain)
 	_ = w.Close()
 	return packed.Bytes()

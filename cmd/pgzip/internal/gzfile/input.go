@@ -7,7 +7,9 @@ import (
 	"os"
 	"syscall"
 
+	"github.com/headstart/headstart/hints"
 	"github.com/headstart/headstart/internal/sys/filestate"
+	"github.com/headstart/headstart/internal/sys/inherited"
 )
 
 // As the prefetcher's Source, a job finds its input, decides whether to take it, and opens it.
@@ -52,9 +54,9 @@ func (j *job) inspect() (obstacle *Problem) {
 
 func (r *run) stat(name string) (fs.FileInfo, error) {
 	if r.followsLinks() {
-		return os.Stat(name)
+		return inherited.Stat(name)
 	}
-	return os.Lstat(name)
+	return inherited.Lstat(name)
 }
 
 // find looks up an operand, or else its alternatives.
@@ -130,7 +132,11 @@ func (j *job) Open() (fs.File, error) {
 }
 
 func (j *job) vetOpened(file fs.File) (err error) {
-	j.info, err = file.Stat()
+	if j.InPlace() {
+		err = j.refreshInfo(file)
+	} else {
+		j.info, err = file.Stat()
+	}
 	if err != nil {
 		return err
 	}
@@ -141,17 +147,27 @@ func (j *job) vetOpened(file fs.File) (err error) {
 	return nil
 }
 
+// refreshInfo asks the server for the status that the input must still have when it
+// is removed. If the cached status was out of date, the cached contents may be too.
+func (j *job) refreshInfo(file fs.File) error {
+	fresh, err := filestate.FreshStat(file)
+	if err != nil {
+		return err
+	}
+	stale := fresh.Size() != j.info.Size() || !fresh.ModTime().Equal(j.info.ModTime())
+	if cached, ok := file.(hints.File); ok && stale {
+		_ = hints.DontNeed(cached, 0, 0)
+	}
+	j.info = fresh
+	return nil
+}
+
 func (j *job) openFile() (fs.File, error) {
 	if j.env.Open != nil {
 		return j.env.Open(j.Input)
 	}
 	return openInput(j.Input, j.followsLinks())
 }
-
-// borrowedFile stays open, since "-" may be named again.
-type borrowedFile struct{ *os.File }
-
-func (borrowedFile) Close() error { return nil }
 
 func (j *job) openStdin() (_ fs.File, err error) {
 	if err := j.env.CheckStdin(); err != nil {
@@ -162,7 +178,7 @@ func (j *job) openStdin() (_ fs.File, err error) {
 	if err != nil {
 		return nil, err
 	}
-	return borrowedFile{j.env.Stdin}, nil
+	return inherited.Input{File: j.env.Stdin}, nil
 }
 
 // passOver records why a job was not opened.

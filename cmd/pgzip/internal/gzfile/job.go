@@ -27,6 +27,9 @@ type job struct {
 // makesFile reports whether the job's output is a file of its own.
 func (j *job) makesFile() bool { return j.InPlace() && !j.Stdin }
 
+// awaitReport returns once the job itself is reported.
+func (j *job) awaitReport() { <-j.settled }
+
 // awaitTurn returns once every earlier job is reported, or the run has ended.
 func (j *job) awaitTurn() error {
 	select {

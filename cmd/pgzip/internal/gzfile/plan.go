@@ -9,6 +9,7 @@ import (
 	"syscall"
 
 	"github.com/headstart/headstart/cmd/pgzip/internal/replace"
+	"github.com/headstart/headstart/internal/sys/inherited"
 )
 
 // A planner turns operands into jobs, hundreds of files ahead of the work.
@@ -49,7 +50,7 @@ func (p *planner) isDirectory(name string) bool {
 // first, so it never meets the outputs that it causes.
 func (p *planner) walk(dir string, ancestors []fs.FileInfo) (more bool) {
 	if p.followsLinks() {
-		info, err := os.Stat(dir)
+		info, err := inherited.Stat(dir)
 		if err == nil && slices.ContainsFunc(ancestors, func(a fs.FileInfo) bool { return os.SameFile(a, info) }) {
 			err = syscall.ELOOP
 		}

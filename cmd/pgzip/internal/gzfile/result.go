@@ -47,7 +47,7 @@ const (
 type Problem struct {
 	Severity Severity
 	Name     string
-	// Err may be a Remark, an error of container or replace, or the system's.
+	// Err may be a Remark, an error of format or replace, or the system's.
 	Err error
 }
 

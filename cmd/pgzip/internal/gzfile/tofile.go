@@ -16,11 +16,10 @@ func (j *job) toFile(convert transform) {
 	whole := j.apply(convert, output)
 	if !j.Done {
 		output.Discard()
+		j.noteLeftovers(output)
 		return
 	}
-	if err := output.Finish(j.ModTime); err != nil {
-		j.note(Warning, j.Output, err)
-	}
+	output.Finish(j.ModTime)
 	output.KeepInput = j.Keep || !whole
 	j.output = output
 }
@@ -35,6 +34,11 @@ func (j *job) createOutput() (*replace.Output, error) {
 	// A stored name is not claimed in advance, and an earlier job may yet free it.
 	mayBeFreed := j.Action == Decompress && j.UseName
 
+	if mayBeFreed && j.replacer.TakesNameEarly(j.Output) {
+		if err := j.awaitTurn(); err != nil {
+			return nil, err
+		}
+	}
 	output, err := create(j.Force)
 	if !errors.Is(err, fs.ErrExist) || !canAsk && !mayBeFreed {
 		return output, err

@@ -2,7 +2,6 @@ package replace
 
 import (
 	"errors"
-	"io"
 	"io/fs"
 	"os"
 	"slices"
@@ -15,9 +14,9 @@ import (
 // *fs.PathError that names the output. After any error the input still exists.
 func (r *Replacer) Commit(batch ...*Output) []error {
 	if !r.options.NoSync {
-		r.syncData(sound(batch))
+		r.syncData(stillOpen(batch))
 	}
-	for _, o := range sound(batch) {
+	for _, o := range stillOpen(batch) {
 		o.close()
 	}
 	r.swap(batch)
@@ -46,7 +45,12 @@ func (r *Replacer) swap(batch []*Output) {
 			return o.KeepInput && !r.options.SyncKept
 		}))
 	}
-	concurrently(sound(batch), func(o *Output) { o.err = o.removeInput() })
+	concurrently(sound(batch), func(o *Output) {
+		if o.fs.remote && o.fail("verify", o.verifySize(o.name)) {
+			return
+		}
+		o.err = o.removeInput()
+	})
 }
 
 // sound returns a new slice of the outputs that have not failed.
@@ -54,11 +58,16 @@ func sound(batch []*Output) []*Output {
 	return slices.DeleteFunc(slices.Clone(batch), func(o *Output) bool { return o.err != nil })
 }
 
+// stillOpen returns a new slice of the sound outputs that have a descriptor.
+func stillOpen(batch []*Output) []*Output {
+	return slices.DeleteFunc(sound(batch), func(o *Output) bool { return o.file == nil })
+}
+
 // close collects the errors that only closing reports. An unnamed file would
 // vanish, so it lives on through a second descriptor.
 func (o *Output) close() {
 	sys := &o.replacer.sys
-	if o.temp == "" {
+	if o.path == "" {
 		o.fail("close", sys.closeCopy(o.file))
 		return
 	}
@@ -66,78 +75,21 @@ func (o *Output) close() {
 	o.file = nil
 }
 
-func (o *Output) takeName() error {
-	sys := &o.replacer.sys
-	if o.temp == "" {
-		err := sys.linkUnnamed(o.file, o.name)
-		if o.overwrite && errors.Is(err, fs.ErrExist) {
-			// Only a rename replaces a file atomically, and it needs a name to start from.
-			err = o.takeTemporaryName(func(temp string) error { return sys.linkUnnamed(o.file, temp) })
-		}
-		if unsupported(err) || errors.Is(err, fs.ErrPermission) {
-			err = o.copyToTemporary()
-		}
-		if err != nil || o.temp == "" {
-			return err
-		}
-	}
-	rename := sys.renameIfFree
-	if o.overwrite {
-		rename = sys.rename
-	}
-	if err := rename(o.temp, o.name); err != nil {
-		return err
-	}
-	o.forgetTemporaryName()
-	return nil
-}
-
-// copyToTemporary rescues an unnamed file where a file system or a security
-// policy allows such files but no links. Later outputs start with a name.
-func (o *Output) copyToTemporary() error {
-	o.replacer.linkRefused.Store(true)
-	unnamed, size := o.file, o.written
-	defer func() { _ = unnamed.Close() }()
-	o.file = nil
-	if err := o.createTemporary(); err != nil {
-		return err
-	}
-	if _, err := io.CopyN(o, io.NewSectionReader(unnamed, 0, size), size); err != nil {
-		return err
-	}
-	_ = o.Finish(o.modTime) // the caller has had its warning
-	if !o.replacer.options.NoSync {
+// complete syncs and closes one output without waiting for a batch.
+func (o *Output) complete() {
+	if o.err == nil && !o.replacer.options.NoSync {
 		o.sync()
 	}
-	o.close()
-	return o.err
-}
-
-// renameIfFree fails with fs.ErrExist if the new name is taken. It uses the
-// best means that the file system has.
-func (sys *system) renameIfFree(from, to string) error {
-	if err := sys.renameExclusive(from, to); !unsupported(err) {
-		return err
+	if o.err == nil {
+		o.close()
 	}
-	switch err := sys.link(from, to); {
-	case err == nil:
-		_ = sys.remove(from) // at worst a spare link to a complete file stays
-		return nil
-	case errors.Is(err, fs.ErrExist):
-		return err
+	if o.err == nil && o.fs.remote && o.path != "" {
+		o.fail("verify", o.verify())
 	}
-	// Without hard links, looking first is all that can be done.
-	switch _, err := os.Lstat(to); {
-	case err == nil:
-		return fs.ErrExist
-	case !errors.Is(err, fs.ErrNotExist):
-		return err
-	}
-	return sys.rename(from, to)
 }
 
 func (o *Output) removeInput() error {
-	now, err := os.Stat(o.input.Name)
+	now, err := filestate.FreshStatName(o.input.Name)
 	switch {
 	case err == nil && changed(o.input.Info, now):
 		return ErrChanged

@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"syscall"
 	"testing"
 	"time"
@@ -93,6 +94,9 @@ func watch(sys *system, failAt int) *spy {
 func TestFailureAtEveryStep(t *testing.T) {
 	forEachKind(t, func(t *testing.T, base *Replacer, _ string) {
 		for _, overwrite := range []bool{false, true} {
+			if overwrite && strings.HasSuffix(t.Name(), "no_rename") {
+				continue // the older output goes early; TestWithoutRename has that
+			}
 			for step := 1; failStep(t, base.sys, overwrite, step); step++ {
 			}
 		}
@@ -101,8 +105,9 @@ func TestFailureAtEveryStep(t *testing.T) {
 
 // failStep fails one call of a replacement, and reports whether there were that many.
 func failStep(t *testing.T, sys system, overwrite bool, step int) bool {
-	r, dir := New(Options{}), t.TempDir()
+	r, dir := newLocal(Options{}), t.TempDir()
 	r.sys = sys
+	r.fileSystemOf(dir + string(filepath.Separator)).probe.Do(func() {}) // TestWithoutRename fails the probe's steps
 	s := watch(&r.sys, step)
 	in := writeInput(t, filepath.Join(dir, "f"), "old")
 	before := files{"f": "old"}
@@ -122,7 +127,7 @@ func failStep(t *testing.T, sys system, overwrite bool, step int) bool {
 			must(t, err)
 			wantFiles(t, dir, files{"f.gz": "new"})
 			return
-		case failed == "remove" && slices.Contains(later, "remove"): // only a spare link stays
+		case failed == "remove" && slices.Contains(later, "remove"): // only a temporary file stays
 			must(t, err)
 			if got := contents(t, dir); got["f.gz"] != "new" {
 				t.Errorf("files are %q", got)
@@ -161,7 +166,7 @@ func TestOrderOfSteps(t *testing.T) {
 		{Options{SyncKept: true}, true, withoutUnnamed, "create write metadata sync close name syncDirectory"},
 		{Options{NoSync: true}, false, withoutUnnamed, "create write metadata close name remove"},
 	} {
-		r := New(test.options)
+		r := newLocal(test.options)
 		test.restrict(&r.sys)
 		s := watch(&r.sys, 0)
 		o, err := prepare(r, writeInput(t, filepath.Join(t.TempDir(), "f"), "old"), false, "new")
@@ -188,50 +193,103 @@ func TestBatchSharesItsSyncs(t *testing.T) {
 	if runtime.GOOS != "linux" {
 		t.Skip("only Linux syncs one file system")
 	}
-	r, dir := New(Options{}), t.TempDir()
+	r, dir := newLocal(Options{}), t.TempDir()
 	batch, want := prepareBatch(t, r, dir)
 	s := watch(&r.sys, 0)
-	r.sys.syncFileSystem = func(*os.File) error { return s.call("syncFileSystem") }
+	r.sys.syncFileSystem = func(*os.File) bool { return s.call("syncFileSystem") == nil }
 	must(t, errors.Join(r.Commit(batch...)...))
 	wantFiles(t, dir, want)
-	if got, want := strings.Join(slices.Compact(s.calls), " "), "syncFileSystem close name syncFileSystem remove"; got != want {
+	if got, want := strings.Join(slices.Compact(s.calls), " "), "syncFileSystem sync close name syncFileSystem sync remove"; got != want {
 		t.Errorf("steps are %s, want %s", got, want)
+	}
+	if syncs := len(slices.DeleteFunc(s.calls, func(call string) bool { return call != "sync" })); syncs != 2 {
+		t.Errorf("%d files were synced on their own", syncs)
 	}
 }
 
-func TestOneFailureInABatchSparesTheRest(t *testing.T) {
-	for _, wholeSync := range []error{nil, syscall.EIO} {
-		forEachKind(t, func(t *testing.T, r *Replacer, dir string) {
-			batch, want := prepareBatch(t, r, dir)
-			bad := batch[3].file
-			check := func(f *os.File) error {
-				if f == bad {
-					return syscall.ENOSPC
-				}
-				return nil
-			}
-			r.sys.syncFileSystem = func(*os.File) error { return wholeSync }
-			if wholeSync == nil {
-				r.sys.awaitWrites = check
-			} else {
-				r.sys.sync = check
-			}
-			results := r.Commit(batch...)
-			wantError(t, results[3], syscall.ENOSPC)
-			must(t, errors.Join(slices.Delete(results, 3, 4)...))
-			delete(want, "3.gz")
-			want["3"] = "old"
-			wantFiles(t, dir, want)
-		})
+// The kernel reports a failed write to one call, whichever comes first.
+func TestErrorReportedOnceKeepsOnlyItsInput(t *testing.T) {
+	for name, arrange := range map[string]func(sys *system, report func(*os.File) error){
+		"trusted batch": func(sys *system, report func(*os.File) error) {
+			sys.syncFileSystem = func(*os.File) bool { return true }
+			sys.awaitWrites, sys.sync = report, report
+		},
+		"untrusted batch": func(sys *system, report func(*os.File) error) {
+			sys.syncFileSystem = func(*os.File) bool { return false }
+			sys.awaitWrites, sys.sync = func(*os.File) error { return nil }, report
+		},
+		"no sync_file_range": func(sys *system, report func(*os.File) error) {
+			sys.syncFileSystem = func(*os.File) bool { return true }
+			sys.awaitWrites, sys.sync = func(*os.File) error { return syscall.ENOSYS }, report
+		},
+	} {
+		for _, bad := range []int{0, 3} { // the first lends its descriptor to the batch
+			t.Run(fmt.Sprint(name, bad), func(t *testing.T) {
+				r, dir := newLocal(Options{}), t.TempDir()
+				batch, want := prepareBatch(t, r, dir)
+				var pending atomic.Pointer[os.File]
+				pending.Store(batch[bad].file)
+				arrange(&r.sys, func(f *os.File) error {
+					if pending.CompareAndSwap(f, nil) {
+						return syscall.ENOSPC
+					}
+					return nil
+				})
+				results := r.Commit(batch...)
+				wantError(t, results[bad], syscall.ENOSPC)
+				must(t, errors.Join(slices.Delete(results, bad, bad+1)...))
+				delete(want, fmt.Sprint(bad, ".gz"))
+				want[fmt.Sprint(bad)] = "old"
+				wantFiles(t, dir, want)
+			})
+		}
 	}
+}
+
+func TestErrorOfEarlyWriteBackKeepsTheInput(t *testing.T) {
+	r, dir := newLocal(Options{}), t.TempDir()
+	r.sys.startWrites = func(*os.File, int64, int64) error { return syscall.EIO }
+	in := writeInput(t, filepath.Join(dir, "f"), "old")
+	wantError(t, replaceOne(r, in, false, strings.Repeat("x", writeBackStep)), syscall.EIO)
+	wantFiles(t, dir, files{"f": "old"})
 }
 
 func TestMetadataFailureIsReported(t *testing.T) {
-	r := New(Options{})
-	r.sys.setMode = func(*os.File, fs.FileMode) error { return syscall.EPERM }
-	in := writeInput(t, filepath.Join(t.TempDir(), "f"), "old")
-	o, err := r.Create(in.Name+".gz", in, false)
-	must(t, err)
-	defer o.Discard()
-	wantError(t, o.Finish(in.Info.ModTime()), syscall.EPERM)
+	forEachKind(t, func(t *testing.T, r *Replacer, dir string) {
+		r.sys.setMode = func(*os.File, fs.FileMode) error { return syscall.EPERM }
+		o, err := prepare(r, writeInput(t, filepath.Join(dir, "f"), "old"), false, "new")
+		must(t, err)
+		must(t, r.Commit(o)[0])
+		wantError(t, o.MetadataErr, syscall.EPERM)
+	})
+}
+
+// Whichever step fails, the input stays or the output is whole, and nothing is partial.
+func TestWithoutRename(t *testing.T) {
+	for name, restrict := range map[string]func(*system){
+		"named": withoutRename,
+		"unnamed": func(sys *system) {
+			withoutRename(sys)
+			withoutLinkingUnnamed(sys)
+			sys.createUnnamed = createUnnamed
+		},
+	} {
+		for step, more := 1, true; more; step++ {
+			r, dir := newLocal(Options{}), t.TempDir()
+			restrict(&r.sys)
+			s := watch(&r.sys, step)
+			in := writeInput(t, filepath.Join(dir, "f"), "old")
+			writeInput(t, in.Name+".gz", "older")
+			err := replaceOne(r, in, true, "new")
+			got := contents(t, dir)
+			if more = step <= len(s.calls); !more {
+				must(t, err)
+				wantFiles(t, dir, files{"f.gz": "new"})
+			}
+			if output := got["f.gz"]; err == nil && output != "new" || err != nil && got["f"] != "old" ||
+				!slices.Contains([]string{"", "older", "new"}, output) {
+				t.Errorf("%s, failing step %d of %v: %v, and the files are %q", name, step, s.calls, err, got)
+			}
+		}
+	}
 }

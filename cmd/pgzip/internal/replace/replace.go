@@ -16,6 +16,10 @@
 //
 // A sync costs the same for one small file as for hundreds, so Commit takes a
 // batch of outputs through the last five steps together.
+//
+// Where a file system lacks an operation, the next best is used (name.go). The
+// last resort is to write under the final name, where a crash leaves a partial
+// output beside the whole input. docs/safety.md lists what each fallback costs.
 package replace
 
 import (
@@ -39,6 +43,9 @@ var (
 	ErrSameFile = errors.New("output would overwrite the input")
 	// ErrDirectory means that a directory has the output's name.
 	ErrDirectory = errors.New("is a directory")
+	// ErrIncomplete means that the file system reported no error, but does not
+	// hold what was written. The input stays.
+	ErrIncomplete = errors.New("the file system did not store the whole file")
 )
 
 // RemoveError means that the output is complete and only the removal of the
@@ -61,7 +68,7 @@ type Options struct {
 // Input is the file that an output is made from.
 type Input struct {
 	Name string
-	// Info comes from the open file, before its first byte was read.
+	// Info comes from filestate.FreshStat of the open file, before its first byte was read.
 	Info fs.FileInfo
 }
 
@@ -70,12 +77,14 @@ type Replacer struct {
 	options Options
 	sys     system
 
-	// naming is held shared while names are made or moved, and by halt for good.
-	naming    sync.RWMutex
-	temporary sync.Map // the temporary names that exist, as keys
+	fileSystems fileSystems
 
-	signals     signalHandler
-	linkRefused atomic.Bool // an unnamed file could not be given a name
+	// naming is held shared while names are made or moved, and by halt for ever.
+	naming     sync.RWMutex
+	unfinished sync.Map    // as keys, the names that halt must remove
+	halting    atomic.Bool // halt is waiting for naming
+
+	signals signalHandler
 }
 
 // New returns a Replacer.
@@ -93,10 +102,10 @@ func (r *Replacer) Create(name string, input Input, overwrite bool) (*Output, er
 	if err := checkName(name, input, overwrite); err != nil {
 		return nil, failure("open", name, err)
 	}
-	o := &Output{replacer: r, name: name, input: input, overwrite: overwrite}
+	o := &Output{replacer: r, fs: r.fileSystemOf(directory(name)), name: name, input: input, overwrite: overwrite}
 	// File systems refuse unnamed files with many different errors. Any real
 	// obstacle stops the second attempt as well.
-	if !r.linkRefused.Load() {
+	if !o.fs.noUnnamed.Load() {
 		if file, err := r.sys.createUnnamed(directory(name)); err == nil {
 			o.setFile(file)
 			return o, nil
@@ -104,10 +113,18 @@ func (r *Replacer) Create(name string, input Input, overwrite bool) (*Output, er
 	}
 	r.naming.RLock()
 	defer r.naming.RUnlock()
-	if o.fail("open", o.createTemporary()) {
+	if o.fs.repaysProbe(input.Info.Size()) {
+		o.probeRename()
+	}
+	if o.fail("open", o.createNamed()) {
 		return nil, o.err
 	}
 	return o, nil
+}
+
+// TakesNameEarly reports whether Create, and not Commit, is expected to take the name.
+func (r *Replacer) TakesNameEarly(name string) bool {
+	return r.fileSystemOf(directory(name)).noRename.Load()
 }
 
 // checkName refuses a name before any work is spent on its file.
@@ -134,8 +151,12 @@ func isInput(name string, old fs.FileInfo, input Input) bool {
 	if filepath.Clean(name) == filepath.Clean(input.Name) {
 		return true
 	}
-	return filestate.Same(old, input.Info) &&
-		(filestate.Of(old).Links == 1 || strings.EqualFold(name, input.Name))
+	// FUSE may give each spelling of a name its own inode number.
+	if strings.EqualFold(filepath.Clean(name), filepath.Clean(input.Name)) &&
+		old.Size() == input.Info.Size() && old.ModTime().Equal(input.Info.ModTime()) {
+		return true
+	}
+	return filestate.Same(old, input.Info) && filestate.Of(old).Links == 1
 }
 
 // directory is filepath.Dir without the cleaning, which would give the wrong

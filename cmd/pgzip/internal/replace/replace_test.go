@@ -35,18 +35,33 @@ func withoutLinks(sys *system) {
 	sys.link = func(_, _ string) error { return syscall.EPERM }
 }
 
+func withoutRename(sys *system) {
+	withoutLinks(sys)
+	sys.rename = func(_, _ string) error { return syscall.ENOSYS }
+}
+
+func withoutLinkingUnnamed(sys *system) {
+	sys.linkUnnamed = func(*os.File, string) error { return syscall.EPERM }
+}
+
+// newLocal returns a Replacer that takes the temporary directory for a local one, wherever it is.
+func newLocal(options Options) *Replacer {
+	r := New(options)
+	r.sys.identify = func(string, uint64) traits { return traits{} }
+	return r
+}
+
 func forEachKind(t *testing.T, test func(t *testing.T, r *Replacer, dir string)) {
 	for _, k := range []kind{
 		{"full", func(*system) {}},
 		{"no unnamed files", withoutUnnamed},
 		{"no exclusive rename", withoutExclusiveRename},
 		{"no hard links", withoutLinks},
-		{"unnamed files that cannot be linked", func(sys *system) {
-			sys.linkUnnamed = func(*os.File, string) error { return syscall.EPERM }
-		}},
+		{"unnamed files that cannot be linked", withoutLinkingUnnamed},
+		{"no rename", withoutRename},
 	} {
 		t.Run(k.name, func(t *testing.T) {
-			r := New(Options{})
+			r := newLocal(Options{})
 			k.restrict(&r.sys)
 			test(t, r, t.TempDir())
 		})
@@ -81,7 +96,7 @@ func prepare(r *Replacer, in Input, overwrite bool, content string) (*Output, er
 		return nil, err
 	}
 	_, _ = o.Write([]byte(content)) // Commit must remember a failure
-	_ = o.Finish(in.Info.ModTime())
+	o.Finish(in.Info.ModTime())
 	return o, nil
 }
 

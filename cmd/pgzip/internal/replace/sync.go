@@ -4,6 +4,7 @@ import (
 	"errors"
 	"io/fs"
 	"maps"
+	"os"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -22,8 +23,11 @@ const (
 func (r *Replacer) syncData(outputs []*Output) {
 	synced, rest := r.syncWhole(outputs)
 	for _, o := range synced {
-		// Before Linux 5.8 a file system's sync hides the errors of its files.
-		if err := r.sys.awaitWrites(o.file); !unsupported(err) {
+		// A file system's sync omits an error that an earlier sync reported before
+		// the descriptor was opened. Each file remembers its own.
+		if err := r.sys.awaitWrites(o.file); refused(err) {
+			rest = append(rest, o)
+		} else {
 			o.fail("sync", err)
 		}
 	}
@@ -35,16 +39,16 @@ func (r *Replacer) syncNames(outputs []*Output) {
 	_, rest := r.syncWhole(outputs)
 	// A file that was synced without a name has a link count of 0 on the disk,
 	// and not every file system corrects that along with the directory.
-	concurrently(slices.DeleteFunc(slices.Clone(rest), func(o *Output) bool { return o.file == nil }), (*Output).sync)
+	concurrently(stillOpen(rest), (*Output).sync)
 
 	// One directory after another, since each takes a descriptor.
 	for _, siblings := range groups(rest, func(o *Output) string { return directory(o.name) }) {
 		err := r.sys.syncDirectory(directory(siblings[0].name))
 		if errors.Is(err, fs.ErrPermission) {
 			// A directory that we may write to but not read cannot be opened.
-			err = r.sys.syncAll(siblings[0].file)
+			err = r.sys.syncAround(siblings[0].name)
 		}
-		if !unsupported(err) {
+		if !refused(err) {
 			for _, o := range siblings {
 				o.fail("sync", err)
 			}
@@ -52,23 +56,47 @@ func (r *Replacer) syncNames(outputs []*Output) {
 	}
 }
 
-// syncWhole syncs each file system that holds many of the outputs. If that
-// fails the fault may be another file's, so ours are left for their own syncs.
+// syncWhole syncs each file system that holds many of the outputs. The rest still
+// need their own syncs: because they are few, because that sync hides errors, or
+// because it failed, which may be the fault of another file.
 func (r *Replacer) syncWhole(outputs []*Output) (synced, rest []*Output) {
-	for _, group := range groups(outputs, func(o *Output) uint64 { return o.device }) {
-		if file := group[0].file; len(group) >= wholeSyncFiles && file != nil && r.sys.syncFileSystem(file) == nil {
+	for _, group := range groups(outputs, func(o *Output) uint64 { return o.created.Device }) {
+		if len(group) >= wholeSyncFiles && group[0].syncFileSystem() {
 			synced = append(synced, group...)
 		} else {
 			rest = append(rest, group...)
 		}
 	}
-	return synced, rest
+	return synced, sound(rest)
+}
+
+// syncFileSystem reports whether all files beside o are known to be on the disk.
+func (o *Output) syncFileSystem() bool {
+	if o.file == nil || o.created.Device == 0 || !o.replacer.sys.syncFileSystem(o.file) {
+		return false
+	}
+	// Without a journal, ext4 writes its last metadata after it has flushed the
+	// drive's cache. Any fsync flushes that once more. It also reports a journal
+	// that has failed, which syncfs does only from Linux 5.17.
+	o.sync()
+	return o.err == nil
 }
 
 func (o *Output) sync() {
-	if err := o.replacer.sys.sync(o.file); !unsupported(err) {
+	switch err := o.replacer.sys.sync(o.file); {
+	case !refused(err):
 		o.fail("sync", err)
+	case !unsupported(err):
+		o.doubt = err // a server may have refused the sync, or an earlier write
 	}
+}
+
+// Sync puts a file on the disk, if it is of a kind that can be synced.
+func Sync(f *os.File) error {
+	if err := syncFile(f); !unsupported(err) {
+		return err
+	}
+	return nil
 }
 
 func groups[K comparable](outputs []*Output, key func(*Output) K) [][]*Output {

@@ -2,8 +2,8 @@ package replace
 
 import (
 	"errors"
+	"fmt"
 	"os"
-	"runtime"
 	"strconv"
 	"sync"
 	"time"
@@ -77,47 +77,65 @@ func setTimes(f *os.File, access, modify time.Time) (err error) {
 	})
 }
 
-// syncFileSystem trusts only local file systems. On FUSE, for one, syncfs
-// returns without having asked the server.
-func syncFileSystem(f *os.File) error {
+// awaitWrites reports the write errors of one file without flushing the drive's
+// cache. It does not see through overlayfs.
+func awaitWrites(f *os.File) error {
 	return withDescriptor(f, func(fd int) error {
-		var stat unix.Statfs_t
-		if err := unix.Fstatfs(fd, &stat); err != nil {
-			return err
-		}
-		switch uint32(stat.Type) {
-		case unix.EXT4_SUPER_MAGIC, unix.XFS_SUPER_MAGIC, unix.BTRFS_SUPER_MAGIC, unix.F2FS_SUPER_MAGIC,
-			unix.TMPFS_MAGIC, unix.OVERLAYFS_SUPER_MAGIC:
-			if err := unix.Syncfs(fd); err != nil {
-				return err
-			}
-			// Without a journal, ext4 writes its last metadata after it has flushed the
-			// drive's cache. Any fsync flushes that once more.
-			return unix.Fsync(fd)
-		}
-		return errors.ErrUnsupported
+		return unix.SyncFileRange(fd, 0, 0, unix.SYNC_FILE_RANGE_WRITE_AND_WAIT)
 	})
 }
 
-func syncAll(f *os.File) error {
-	if f == nil {
+func syncFileSystem(f *os.File) bool {
+	var stat unix.Statfs_t
+	if withDescriptor(f, func(fd int) error { return unix.Fstatfs(fd, &stat) }) != nil {
+		return false
+	}
+	useful, trusted := judgeSyncfs(uint32(stat.Type), kernelVersion())
+	return useful && withDescriptor(f, unix.Syncfs) == nil && trusted
+}
+
+// judgeSyncfs says whether syncfs writes the files of a kind of file system, which
+// leaves little for their own syncs, and whether it may also replace those.
+func judgeSyncfs(magic uint32, kernel version) (useful, trusted bool) {
+	switch magic {
+	case unix.TMPFS_MAGIC: // there is no write-back to fail
+		return true, true
+	case unix.EXT4_SUPER_MAGIC, unix.XFS_SUPER_MAGIC: // syncfs(2): it reports failed write-back from 5.8
+		return true, kernel.atLeast(5, 8)
+	case unix.BTRFS_SUPER_MAGIC: // its data can be found only after a commit, whose error was dropped before 5.17
+		return true, kernel.atLeast(5, 17)
+	case unix.OVERLAYFS_SUPER_MAGIC: // errors are recorded on the upper file system, and looked up on the overlay
+		return true, false
+	case unix.F2FS_SUPER_MAGIC: // it can be mounted without the checkpoints that syncfs relies on
+		return true, false
+	}
+	return false, false // on FUSE, for one, syncfs returns without having asked the server
+}
+
+type version struct{ major, minor int }
+
+func (v version) atLeast(major, minor int) bool {
+	return v.major > major || v.major == major && v.minor >= minor
+}
+
+// kernelVersion is 0.0 if unknown.
+var kernelVersion = sync.OnceValue(func() (v version) {
+	var name unix.Utsname
+	if unix.Uname(&name) == nil {
+		_, _ = fmt.Sscanf(unix.ByteSliceToString(name.Release[:]), "%d.%d", &v.major, &v.minor)
+	}
+	return v
+})
+
+func syncAround(name string) error {
+	f, err := os.Open(name)
+	if err != nil {
 		unix.Sync()
 		return nil
 	}
-	return withDescriptor(f, unix.Syncfs)
-}
-
-func withDescriptor(f *os.File, call func(fd int) error) error {
-	defer runtime.KeepAlive(f)
-	return uninterrupted(func() error { return call(int(f.Fd())) })
-}
-
-// uninterrupted repeats a call that a signal cut short, as the runtime's own
-// signals can on network file systems.
-func uninterrupted(call func() error) error {
-	for {
-		if err := call(); !errors.Is(err, unix.EINTR) {
-			return err
-		}
+	defer func() { _ = f.Close() }()
+	if err := withDescriptor(f, unix.Syncfs); err != nil {
+		return err
 	}
+	return f.Sync()
 }

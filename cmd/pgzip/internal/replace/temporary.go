@@ -1,7 +1,9 @@
 package replace
 
 import (
+	"errors"
 	"fmt"
+	"io/fs"
 	"math/rand/v2"
 	"strings"
 )
@@ -20,40 +22,46 @@ func IsTemporary(base string) bool {
 		strings.HasPrefix(base, temporaryPrefix) && strings.HasSuffix(base, temporarySuffix)
 }
 
-// takeTemporaryName has create make a new name beside the output's. The
-// caller holds the naming lock.
-func (o *Output) takeTemporaryName(create func(temp string) error) error {
-	temp := fmt.Sprintf("%s%s%0*x%s", directory(o.name), temporaryPrefix, temporaryDigits, rand.Uint64(), temporarySuffix)
+// temporaryName returns a new name beside the output's.
+func (o *Output) temporaryName() string {
+	return fmt.Sprintf("%s%s%0*x%s", directory(o.name), temporaryPrefix, temporaryDigits, rand.Uint64(), temporarySuffix)
+}
+
+// takePath has create make a name for the unfinished file, which Discard or a
+// signal will remove. The caller holds the naming lock.
+func (o *Output) takePath(path string, create func(path string) error) error {
 	o.replacer.catchSignals()
-	if err := create(temp); err != nil {
+	if err := create(path); err != nil {
 		return err
 	}
-	o.temp = temp
-	o.replacer.temporary.Store(temp, nil)
+	o.path = path
+	o.replacer.unfinished.Store(path, nil)
 	return nil
 }
 
-func (o *Output) forgetTemporaryName() {
-	o.replacer.temporary.Delete(o.temp)
-	o.temp = ""
+// forgetPath is for a name that is gone, or that must now stay.
+func (o *Output) forgetPath() {
+	o.replacer.unfinished.Delete(o.path)
+	o.path = ""
 }
 
-// createTemporary starts the file under a temporary name. The caller holds the naming lock.
-func (o *Output) createTemporary() error {
-	return o.takeTemporaryName(func(temp string) error {
-		file, err := o.replacer.sys.create(temp)
-		if err == nil {
-			o.setFile(file)
-		}
-		return err
-	})
+// removePath removes the name of the unfinished file, if it has one.
+func (o *Output) removePath() {
+	if o.path == "" {
+		return
+	}
+	if err := o.replacer.sys.remove(o.path); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		o.Leftovers = append(o.Leftovers, o.path)
+	}
+	o.forgetPath()
 }
 
 // halt waits for a batch that has begun to take its names, removes all
-// temporary files, and blocks every later step that would make or move a name.
+// unfinished files, and blocks every later step that would make or move a name.
 func (r *Replacer) halt() {
+	r.halting.Store(true)
 	r.naming.Lock()
-	for temp := range r.temporary.Range {
-		_ = r.sys.remove(temp.(string))
+	for path := range r.unfinished.Range {
+		_ = r.sys.remove(path.(string))
 	}
 }
