@@ -25,6 +25,8 @@ func (c *code) assign(lengths []uint8) bool {
 			next[length&15]++
 		}
 	}
+	// next turns from the count of each length into the place of its first symbol. unclaimed
+	// counts the bit strings of the current length that no codeword starts.
 	used, unclaimed := 0, 1
 	for length := 1; length <= rfc1951.MaxCodeLength; length++ {
 		count := next[length]
@@ -46,7 +48,9 @@ func (c *code) assign(lengths []uint8) bool {
 			next[length&15]++
 		}
 	}
-	var word uint16 // first bit highest
+	// Canonical codewords count upwards. With the first bit kept highest, going on to a
+	// longer codeword only makes the step smaller.
+	var word uint16
 	for length, i := 1, 0; i < used; length++ {
 		step := uint16(1) << (16 - length)
 		for end := c.ends[length]; i < end; i++ {
@@ -72,13 +76,14 @@ func (c *code) fill(table []uint32, width int, templates []template, vacant uint
 	}
 }
 
-// fillSubtables enters the longer codewords into subtables behind
+// fillSubtables enters the longer codewords into subtables after
 // table[:1<<width], one for each first width bits that they have.
 func (c *code) fillSubtables(table []uint32, width int, templates []template) {
 	mask, free := uint16(1)<<width-1, 1<<width
 	var subtable []uint32
 	prefix := ^uint16(0)
-	// Backwards, so that each subtable meets its longest codeword first.
+	// Codewords with the same first bits are neighbours in canonical order. Going backwards,
+	// each subtable meets its longest codeword first, which gives its size.
 	for length := rfc1951.MaxCodeLength; length > width; length-- {
 		rest := length - width
 		for i := c.ends[length] - 1; i >= c.ends[length-1]; i-- {

@@ -9,11 +9,13 @@ import (
 var fixedTables = sync.OnceValue(func() *tables {
 	t := new(tables)
 	litLen, distance := rfc1951.FixedLengths()
-	t.build(litLen[:], distance[:])
+	t.build(litLen[:], distance[:], false) // no two of these codewords fit one index
 	return t
 })
 
-// readHeader reads a block's header whole, or not at all.
+// readHeader reads a block's header whole, or not at all. So a header that arrives in parts
+// is read again from its start, which costs little and saves a state for each of its fields.
+// Every header starts with one bit for "final" and two for the type.
 func (d *Decoder) readHeader(c *cursor) (Stop, error) {
 	bit := c.bit + 3
 	if c.lacks(bit) {
@@ -43,6 +45,7 @@ func (d *Decoder) readHeader(c *cursor) (Stop, error) {
 	return running, nil
 }
 
+// readStoredHeader reads the length and its complement, which start at a byte boundary.
 func (d *Decoder) readStoredHeader(c *cursor, bit int) (Stop, error) {
 	if c.lacks(bit + 32) {
 		return NeedInput, nil
@@ -73,7 +76,16 @@ func (l *codeLengths) litLen() []uint8   { return l.list[:l.litLens] }
 func (l *codeLengths) distance() []uint8 { return l.list[l.litLens:][:l.distances] }
 
 // readDynamicHeader builds the tables from a dynamic block's header. It returns the offset
-// after the last bit that it looked at, also with an error.
+// after the last bit that it looked at, also with an error. The header has three parts:
+//
+//  1. How many lengths each of the three codes lists.
+//  2. The codeword lengths of the precode, three bits each, in a fixed order.
+//  3. The lengths of the other two codes as one list, written in the precode. Symbols up to
+//     15 are lengths, and the others repeat the last length or a zero. A repeat may run on
+//     from one code into the other.
+//
+// Nothing here checks for the end of the input. Beyond it peek gives zeros, every loop is
+// bounded, and the caller discards a result that needed such bits.
 func (d *Decoder) readDynamicHeader(c *cursor, bit int) (int, error) {
 	counts := c.peek(bit) // of 5, 5 and 4 bits, each less the least that it can be
 	bit += 14
@@ -83,7 +95,7 @@ func (d *Decoder) readDynamicHeader(c *cursor, bit int) (int, error) {
 	}
 
 	var precodeLengths [rfc1951.PrecodeSymbols]uint8
-	fields := c.peek(bit)
+	fields := c.peek(bit) // at most 19 * 3 bits, which is just what peek promises
 	bit += 3 * precodes
 	for _, symbol := range rfc1951.PrecodeOrder[:precodes] {
 		precodeLengths[symbol] = uint8(fields & 7)
@@ -117,13 +129,13 @@ func (d *Decoder) readDynamicHeader(c *cursor, bit int) (int, error) {
 		for ; symbol == rfc1951.RepeatPrevious && i < end; i++ {
 			lengths[i] = lengths[i-1]
 		}
-		i = end
+		i = end // zeros are there already
 	}
 	switch {
 	case c.lacks(bit): // not worth building tables for
 	case lengths[rfc1951.EndOfBlock] == 0:
 		return bit, errNoEnd
-	case !d.dynamic.build(d.lengths.litLen(), d.lengths.distance()):
+	case !d.dynamic.build(d.lengths.litLen(), d.lengths.distance(), d.wantsPairs(c)):
 		return bit, errCode
 	}
 	return bit, nil

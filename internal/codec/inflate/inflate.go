@@ -70,6 +70,7 @@ type Decoder struct {
 	final      bool // the current block is the last
 	spentBits  int  // of the first unused input byte
 	storedLeft int
+	used       int     // input bytes of earlier calls, counted up to pairingInput
 	afterEmpty bool    // the previous block was stored and empty
 	tables     *tables // of the current block: the fixed ones, or &dynamic
 	dynamic    tables
@@ -78,7 +79,7 @@ type Decoder struct {
 
 // Reset readies d for a new stream.
 func (d *Decoder) Reset() {
-	d.phase, d.spentBits, d.afterEmpty = atHeader, 0, false
+	d.phase, d.spentBits, d.used, d.afterEmpty = atHeader, 0, 0, false
 }
 
 // A cursor is the progress of one call to Decode.
@@ -107,6 +108,9 @@ func (c *cursor) lacks(bit int) bool { return bit > 8*len(c.in) }
 // on the rest of out, but touches nothing beyond either slice's length.
 func (d *Decoder) Decode(out []byte, pos int, in []byte) (end, used int, stop Stop, err error) {
 	c := cursor{out: out, pos: pos, in: in, bit: d.spentBits}
+	if d.phase == inHuffman && d.tables == &d.dynamic && !d.dynamic.paired && d.wantsPairs(&c) {
+		d.dynamic.build(d.lengths.litLen(), d.lengths.distance(), true) // the block has turned out long
+	}
 	for stop == running {
 		switch d.phase {
 		case atHeader:
@@ -119,9 +123,15 @@ func (d *Decoder) Decode(out []byte, pos int, in []byte) (end, used int, stop St
 			c.bit, stop = (c.bit+7)&^7, End
 		}
 	}
-	d.spentBits = c.bit & 7
+	d.spentBits, d.used = c.bit&7, min(d.used+c.bit>>3, pairingInput)
 	return c.pos, c.bit >> 3, stop, err
 }
+
+// pairingInput is the size of stream from which tables get paired entries. Pairing takes
+// three times the instructions of all other table building, and saves a few for each literal.
+const pairingInput = 8 << 10
+
+func (d *Decoder) wantsPairs(c *cursor) bool { return useAssembly && len(c.in) >= pairingInput-d.used }
 
 func (d *Decoder) endBlock() {
 	d.phase = atHeader
@@ -146,12 +156,20 @@ func (d *Decoder) copyStored(c *cursor) Stop {
 	return NeedOutput
 }
 
-// decodeBlock is the careful loop.
+// decodeBlock is the careful loop. It moves c only past whole symbols, a match being its
+// length and its distance together. Since peek pads with zeros, a symbol is judged only
+// after it is known to lie within the input.
 func (d *Decoder) decodeBlock(c *cursor) (Stop, error) {
 	t := d.tables
 	for {
 		if c.pos+quickOutMargin < len(c.out) && c.bit>>3+quickInMargin < len(c.in) {
-			c.pos, c.bit = decodeQuickly(t, c.out, c.pos, c.in, c.bit)
+			if c.pos >= len(t.identity) {
+				c.pos, c.bit = decodeQuickly(t, c.out, c.pos, c.in, c.bit)
+			} else if !t.paired {
+				// This early, the assembly would take most followers for matches that reach too far.
+				early := c.out[:min(len(c.out), len(t.identity)+quickOutMargin)]
+				c.pos, c.bit = decodeQuicklyGo(t, early, c.pos, c.in, c.bit)
+			}
 		}
 		bits := c.peek(c.bit)
 		kind, value, n := t.litLenAt(bits)

@@ -20,10 +20,13 @@ import (
 const rigSize = 1 << 20
 
 // A rig decodes between guard pages.
-type rig struct{ in, out testenv.Fence }
+type rig struct {
+	in, out    testenv.Fence
+	usedBefore int // decides when tables are paired
+}
 
 func newRig(tb testing.TB) rig {
-	return rig{testenv.NewFence(tb, rigSize), testenv.NewFence(tb, rigSize)}
+	return rig{in: testenv.NewFence(tb, rigSize), out: testenv.NewFence(tb, rigSize)}
 }
 
 type result struct {
@@ -39,7 +42,7 @@ func (r result) String() string {
 
 // decode offers the input and the room for output so many bytes at a time.
 func (r rig) decode(packed []byte, room, step int, atBack bool) (res result) {
-	out, d := r.out.Front(room), new(Decoder)
+	out, d := r.out.Front(room), &Decoder{used: r.usedBefore}
 	if atBack {
 		out = r.out.Back(room)
 	}
@@ -67,9 +70,11 @@ func (r rig) check(t *testing.T, packed []byte, step int) result {
 	if got.stop == NeedOutput {
 		return got
 	}
+	r.usedBefore = pairingInput
 	if again := r.decode(packed, len(got.plain), rigSize, true); again != got {
 		t.Fatalf("with no room to spare: %v; else %v", again, got)
 	}
+	r.usedBefore = max(pairingInput-len(packed)/2, 0)
 	if again := r.decode(packed, rigSize, step, true); again != got {
 		t.Fatalf("in steps of %d: %v; at once %v", step, again, got)
 	}

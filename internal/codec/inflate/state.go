@@ -64,7 +64,7 @@ func (d *Decoder) Resume(s State) error {
 	case FixedBlock:
 		d.phase, d.tables = inHuffman, fixedTables()
 	case DynamicBlock:
-		if !d.lengths.set(s.LitLen, s.Distance) || !d.dynamic.build(s.LitLen, s.Distance) {
+		if !d.lengths.set(s.LitLen, s.Distance) || !d.dynamic.build(s.LitLen, s.Distance, false) {
 			return errState
 		}
 		d.phase, d.tables = inHuffman, &d.dynamic

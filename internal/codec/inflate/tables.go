@@ -2,9 +2,16 @@ package inflate
 
 import "github.com/headstart/headstart/internal/codec/rfc1951"
 
-// The tables map the next bits of input to 32-bit entries. Byte 0 of every entry
-// is its width, the number of input bits that it stands for, so that an entry
-// can serve as a shift count as it is.
+// The obvious decoder walks a Huffman tree bit by bit. Here the next bits of input index
+// a table instead. A codeword of n bits fills every slot whose lowest n bits are that
+// codeword, so the bits after it do not matter. A codeword that is longer than the index
+// takes two lookups: the slot of its first bits points to a subtable for the others.
+//
+//	index of 2 bits, first bit on the right     00 a    01 b    10 a    11 subtable: 0 c, 1 d
+//	for the code a=0, b=01, c=011, d=111
+//
+// Entries have 32 bits. Byte 0 of every entry is its width, the number of input bits that
+// it stands for, so that an entry can serve as a shift count as it is.
 //
 //	                    byte 3             byte 2   byte 1          byte 0
 //	litLen, quick       literals | length  literal  literal         width, with extra bits
@@ -16,11 +23,16 @@ import "github.com/headstart/headstart/internal/codec/rfc1951"
 // Quick entries hold what is common: short codewords, and lengths up to quickLength
 // whose extra bits fit in the index too. All else is general. For the assembly, a
 // literal's entry also takes in the next literal or length if that fits, and there
-// is a follower table, which quick_amd64.s explains.
+// is a follower table, which quick_amd64.s explains. In byte 3 of a quick entry, the top
+// two bits count its literals and the other six are its length, or 0.
 const (
-	litLenBits   = 11 // 8 KiB; one more bit saves few subtables and doubles the building time
+	// A wider index needs fewer second lookups and pairs more symbols. But each bit doubles
+	// the time to build a table, which every block pays, and its share of the L1 cache.
+	litLenBits = 11 // 8 KiB
+	// Distances alone would do with fewer bits. The follower table shares this width, and
+	// must hold the codewords of most literals.
 	distanceBits = 10
-	quickLength  = 32 // what one vector copies
+	quickLength  = 32 // what one vector copies; longer matches take a branch and a loop
 
 	widthMask     = 0x3f
 	generalFlag   = 0x80
@@ -40,7 +52,8 @@ const (
 	kindMask     = 0xf0 << 8
 
 	// A subtable of 1<<n slots holds at least n+1 codewords, and n is at most
-	// what the longest codeword has beyond the index.
+	// what the longest codeword has beyond the index: 4 or 5. So at worst there are
+	// 16 slots for each 5 symbols, or 32 for each 6.
 	litLenSlots   = 1<<litLenBits + rfc1951.FixedLitLenSymbols*16/5
 	distanceSlots = 1<<distanceBits + rfc1951.FixedDistanceSymbols*32/6
 )
@@ -52,13 +65,16 @@ type tables struct {
 	follower [1 << distanceBits]uint32
 
 	literalWidths [256]uint8 // for taking a paired entry apart
+	paired        bool       // litLen has such entries, which the Go quick loop cannot read
 }
 
+// general returns a general entry without its width.
 func general(kind uint32, extra, value int) uint32 {
 	return uint32(value)<<valueShift | kind | uint32(extra)<<8 | generalFlag
 }
 
-// A template makes a symbol's entry once the length of its codeword is known.
+// A template makes a symbol's entry once the length of its codeword is known. perBit is 1
+// if the length is added to byte 0, and 0x101 if to byte 1 as well.
 type template struct {
 	base, perBit uint32
 }
@@ -112,8 +128,8 @@ func init() {
 	}
 }
 
-// build reports whether the code lengths are sound.
-func (t *tables) build(litLenLengths, distanceLengths []uint8) bool {
+// build fills the tables, and reports whether the code lengths are sound.
+func (t *tables) build(litLenLengths, distanceLengths []uint8, paired bool) bool {
 	var c code
 	if !c.assign(litLenLengths) {
 		return false
@@ -122,8 +138,10 @@ func (t *tables) build(litLenLengths, distanceLengths []uint8) bool {
 	c.fillSubtables(t.litLen[:], litLenBits, generalEntries[:])
 	t.resolveExtraBits(&c)
 	copy(t.literalWidths[:], litLenLengths)
-	if useAssembly {
+	if t.paired = paired; paired {
 		t.pairUp(&c)
+	}
+	if useAssembly {
 		t.identity = identity
 		c.fill(t.follower[:], distanceBits, followerEntries[:], noFollowerEntry)
 	}
@@ -136,7 +154,9 @@ func (t *tables) build(litLenLengths, distanceLengths []uint8) bool {
 }
 
 // resolveExtraBits replaces the general entries of short lengths with quick
-// ones, wherever the extra bits lie within the index.
+// ones, wherever the extra bits lie within the index. Each value of those bits then acts
+// as a longer codeword of its own. Among the codewords of one length, those of match
+// lengths come last, so the search goes backwards.
 func (t *tables) resolveExtraBits(c *code) {
 	for length := 1; length < litLenBits; length++ {
 		for i := c.ends[length] - 1; i >= c.ends[length-1] && c.symbols[i] > rfc1951.EndOfBlock; i-- {
@@ -156,6 +176,11 @@ func (t *tables) resolveExtraBits(c *code) {
 }
 
 // pairUp adds to the entries of short literals the quick entry that follows them.
+//
+// In the slots of a literal with n bits, the other index bits are the start of the next
+// symbol, and the unpaired table (singles) tells which. The fields are laid out so that
+// adding two entries adds their widths and their counts of literals. What is to be added
+// (seconds) depends only on n, so it is worked out once for all literals of that length.
 func (t *tables) pairUp(c *code) {
 	const leastSpare = 3 // bits; fewer rarely hold a symbol
 	var singles, seconds [1 << (litLenBits - 1)]uint32
@@ -193,7 +218,8 @@ func subtableSlot(pointer uint32, bits uint64) uint32 {
 	return pointer>>valueShift + uint32(bits)&(1<<(pointer&extraMask>>8)-1)
 }
 
-// litLenAt decodes the literal or length that bits start with.
+// litLenAt decodes the literal or length that bits start with, extra bits included. Of a
+// paired entry it takes only the first literal.
 func (t *tables) litLenAt(bits uint64) (kind uint32, value, width int) {
 	entry := t.litLen[bits%(1<<litLenBits)]
 	if entry&generalFlag == 0 {
@@ -221,6 +247,7 @@ func (t *tables) distanceAt(bits uint64) (distance, width int) {
 	return distanceOf(entry, bits), int(entry & widthMask)
 }
 
+// distanceOf adds the extra bits, which lie between the entry's two widths, to its least distance.
 func distanceOf(entry uint32, bits uint64) int {
 	return int(entry>>valueShift) + int(bits&(1<<(entry&widthMask)-1)>>(entry>>8&widthMask))
 }
