@@ -51,7 +51,7 @@ func (r *Reader) endsWithin(magic string) bool {
 
 // detect returns the format of the member that comes next, and consumes nothing.
 // Like gzip, it finds a zip only at the start. Zlib has too weak a mark to be
-// looked for behind another format.
+// looked for after another format.
 func (r *Reader) detect() (f Format, found bool) {
 	atStart := r.in.Offset() == 0
 	switch {

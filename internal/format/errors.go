@@ -31,6 +31,10 @@ var (
 	ErrSeveralEntries  = errors.New("has more than one entry--rest ignored")
 )
 
+// ErrNoEndMarker follows BGZF members that are all whole and verified. Only the marker
+// would show that none is missing, so the error that wraps this one is also ErrTruncated.
+var ErrNoEndMarker = errors.New("the BGZF end marker is missing; the file may be incomplete")
+
 // A ForeignError reports a compressed format that we know but do not read.
 type ForeignError struct {
 	Name    string // such as "bzip2"
@@ -45,10 +49,11 @@ func fieldTooLong(field string, limit int) error {
 	return fmt.Errorf("%w: the %s is longer than %d bytes", ErrBadField, field, limit)
 }
 
-// translate turns the errors of the decoders into ours, and leaves others alone.
-func translate(err error) error {
+// Translate turns the errors of the decoders into ours, and leaves others alone. It is
+// not for errors of a source or a destination, which may look like the end of the input.
+func Translate(err error) error {
 	switch {
-	case err == io.EOF || err == io.ErrUnexpectedEOF: // a wrapped one is a failure of the source or of dst
+	case err == io.EOF || err == io.ErrUnexpectedEOF:
 		return ErrTruncated
 	case errors.Is(err, inflate.ErrCorrupt):
 		return fmt.Errorf("%w%s", ErrCorrupt, strings.TrimPrefix(err.Error(), inflate.ErrCorrupt.Error()))

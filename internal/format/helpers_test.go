@@ -34,7 +34,7 @@ type failer interface {
 func pack(t failer, h Header, plain []byte) []byte {
 	t.Helper()
 	var out bytes.Buffer
-	totals, err := Write(context.Background(), &out, bytes.NewReader(plain), h, compressor, testLevel)
+	totals, err := Write(context.Background(), &out, bytes.NewReader(plain), h, compressor)
 	if err != nil || totals.Plain != int64(len(plain)) || totals.Packed != int64(out.Len()) {
 		t.Fatalf("writing %v: %+v for %d and %d bytes, %v", h.Format, totals, len(plain), out.Len(), err)
 	}

@@ -93,9 +93,9 @@ func TestWeReadPeers(t *testing.T) {
 func TestHeadersMatchPeers(t *testing.T) {
 	dir := dirWith(t, "name", short)
 	for level, flag := range map[int]string{1: "-1", 6: "-6", 9: "-9"} {
-		f, err := gzipFrame(Header{Name: "name", ModTime: someTime}, level)
-		if theirs := run(t, dir, nil, "gzip", "-c", flag, "name"); err != nil || !bytes.HasPrefix(theirs, f.header) {
-			t.Errorf("gzip %s: ours is %x, %v", flag, f.header, err)
+		header, err := appendGzipHeader(nil, GzipFields{Name: "name", ModTime: someTime, System: systemUnix}, level)
+		if theirs := run(t, dir, nil, "gzip", "-c", flag, "name"); err != nil || !bytes.HasPrefix(theirs, header) {
+			t.Errorf("gzip %s: ours is %x, %v", flag, header, err)
 		}
 		ours := zlibFrame(level).header
 		if !bytes.HasPrefix(run(t, dir, nil, python("zlib.compress(data, "+flag[1:]+")")...), ours) {

@@ -13,8 +13,9 @@ import (
 // A Reader decodes one compressed file, in any format that it knows. Call Header
 // if it is wanted, then one of Decode and DecodeOrCopy, once.
 type Reader struct {
-	source source
-	in     *parallel.Decoder
+	members Members
+	in      *parallel.Decoder // that of members
+	out     parallel.Output
 
 	started  bool
 	first    Header
@@ -22,36 +23,23 @@ type Reader struct {
 	unknown  bool // the input begins with no member, and none of it is consumed
 
 	format Format // of the current member
-	gzip   gzipHeader
 	zip    zipEntry
 	trial  *zlibTrial
 	totals Totals
 }
 
-// A source remembers the last bytes of its reader. Another goroutine may be reading ahead,
-// so they may be looked at only once the input has met its end.
-type source struct {
-	io.Reader
-	tail [gzipTrailerLen]byte
-}
-
-func (s *source) Read(p []byte) (int, error) {
-	n, err := s.Reader.Read(p)
-	fresh := min(n, len(s.tail))
-	kept := copy(s.tail[:], s.tail[fresh:])
-	copy(s.tail[kept:], p[n-fresh:n])
-	return n, err
-}
-
 // NewReader returns a Reader that has read nothing yet. Threads of 0 means GOMAXPROCS.
 func NewReader(src io.Reader, threads int) *Reader {
-	r := &Reader{source: source{Reader: src}}
-	r.in = parallel.NewDecoder(&r.source, threads)
+	r := new(Reader)
+	r.in = &r.members.In
+	r.in.Reset(src, parallel.OwnWorkers(threads))
+	r.in.BeginCopy(true)
 	return r
 }
 
-// Close lets go of the Reader's memory. It does not close the source.
-func (r *Reader) Close() { r.in.Close() }
+// Close lets go of the Reader's memory. It does not close the source, and after an
+// error one read of it may still be under way.
+func (r *Reader) Close() { r.in.Abandon() }
 
 // Header reads the header of the first member, and gives the same answer every
 // time. Input in no format of ours gets ErrNotCompressed, a *ForeignError or, if
@@ -59,7 +47,7 @@ func (r *Reader) Close() { r.in.Close() }
 func (r *Reader) Header() (Header, error) {
 	if !r.started {
 		r.started = true
-		r.firstErr = translate(r.readFirstHeader())
+		r.firstErr = r.translate(r.readFirstHeader())
 	}
 	return r.first, r.firstErr
 }
@@ -75,7 +63,8 @@ func (r *Reader) readFirstHeader() error {
 	}
 	switch format {
 	case Gzip:
-		r.first = r.gzip.header()
+		h := &r.members.Header
+		r.first = Header{Format: r.format, Name: string(h.Name), Comment: string(h.Comment), ModTime: h.ModTime()}
 	case Zip:
 		r.first = r.zip.Header
 	default:
@@ -88,8 +77,8 @@ func (r *Reader) readHeader(format Format) (err error) {
 	r.format = format
 	switch format {
 	case Gzip:
-		err = r.gzip.read(r.in)
-		r.format = r.gzip.format()
+		err = r.members.ReadHeader()
+		r.format = r.members.Header.format()
 	case Zlib:
 		_, err = r.in.Discard(zlibHeaderLen)
 	case Zip:
@@ -100,12 +89,16 @@ func (r *Reader) readHeader(format Format) (err error) {
 
 // Decode writes the data of all members to dst, and verifies it. Zeros may follow
 // the last one. All that could be decoded is written, also before an error, and
-// after ErrTrailingGarbage and ErrSeveralEntries it is complete. Errors of the
-// source, dst and ctx are returned as they are.
+// after ErrTrailingGarbage, ErrSeveralEntries and ErrNoEndMarker it is complete. Errors of
+// the source, dst and ctx are returned as they are.
 func (r *Reader) Decode(ctx context.Context, dst io.Writer) (Totals, error) {
-	err := r.decodeMembers(ctx, dst)
+	r.out = r.in.NewOutput(dst)
+	err := r.decodeMembers(ctx, &r.out)
 	if err == nil {
 		err = r.skipZeros(ctx)
+	}
+	if err == nil && r.lacksEndMarker() {
+		err = errNoEndMarker
 	}
 	return r.finish(err)
 }
@@ -114,7 +107,8 @@ func (r *Reader) Decode(ctx context.Context, dst io.Writer) (Totals, error) {
 // copied to dst, and so is whatever follows the last member of any format but zip.
 // Of the foreign formats, only those that gzip would decode are refused.
 func (r *Reader) DecodeOrCopy(ctx context.Context, dst io.Writer) (Totals, error) {
-	err := r.decodeMembers(ctx, dst)
+	r.out = r.in.NewOutput(dst)
+	err := r.decodeMembers(ctx, &r.out)
 	if r.unknown {
 		if foreign := r.detectForeign(); foreign == nil || !foreign.readByGzip {
 			err = nil
@@ -124,18 +118,34 @@ func (r *Reader) DecodeOrCopy(ctx context.Context, dst io.Writer) (Totals, error
 	case err != nil:
 	case r.format == Zip:
 		err = r.skipZeros(ctx)
+	case r.lacksEndMarker() && r.atEnd():
+		err = errNoEndMarker
 	default:
-		err = r.copyRest(ctx, dst)
+		err = r.copyRest(ctx, &r.out)
 	}
 	return r.finish(err)
 }
 
+var errNoEndMarker = fmt.Errorf("%w: %w", ErrTruncated, ErrNoEndMarker)
+
+// lacksEndMarker reports whether the last member was BGZF, and not the empty one that ends a file.
+func (r *Reader) lacksEndMarker() bool { return r.format == BGZF && r.members.lastHadData }
+
 func (r *Reader) finish(err error) (Totals, error) {
 	r.totals.Packed = r.in.Offset()
-	if errors.Is(err, ErrTrailingGarbage) && r.in.Failure() != nil {
-		err = r.in.Failure() // what could not be read may have been a member
+	if _, writeErr := r.out.Close(); writeErr != nil {
+		return r.totals, writeErr
 	}
-	return r.totals, translate(err)
+	return r.totals, r.translate(err)
+}
+
+// translate blames the source, if it has failed, for what looks like the end of the members.
+func (r *Reader) translate(err error) error {
+	failure := r.in.Failure()
+	if failure != nil && (errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, ErrTrailingGarbage)) {
+		return failure
+	}
+	return Translate(err)
 }
 
 // decodeMembers stops in front of the first thing that is no member.
@@ -147,14 +157,19 @@ func (r *Reader) decodeMembers(ctx context.Context, dst io.Writer) error {
 		s, err := r.decodeMember(ctx, dst)
 		r.totals.Plain += s.Plain
 		r.totals.Sum = s.Sum
+		if r.format == BGZF {
+			r.totals.Sum = 0 // that of the end marker
+		}
 		if isFirst {
 			r.totals.Framing = r.in.Offset() - s.Packed
 		}
 		if err != nil || r.format == Zip {
 			return err
 		}
-		if r.format == BGZF {
-			if err := r.decodeBGZFRun(ctx, dst); err != nil {
+		if r.format == BGZF && r.members.StartRun() {
+			err := drain(ctx, dst, r.members.Next)
+			r.totals.Plain += r.members.Summary().Plain
+			if err != nil {
 				return err
 			}
 		}
@@ -179,28 +194,41 @@ func (r *Reader) decodeMember(ctx context.Context, dst io.Writer) (parallel.Summ
 		n, err := lzw.Decode(ctx, dst, r.in)
 		return parallel.Summary{Plain: n, Packed: max(r.in.Offset()-start, 0)}, err
 	}
-	return r.decodeGzip(ctx, dst)
+	err := drain(ctx, dst, r.members.Next)
+	return r.members.Summary(), err
 }
 
-var errNoEndMarker = fmt.Errorf("%w: the BGZF end marker is missing", ErrTruncated)
+// inflate decodes a raw deflate stream.
+func (r *Reader) inflate(ctx context.Context, dst io.Writer, sum parallel.Checksum) (parallel.Summary, error) {
+	r.in.StartStream(sum, 0)
+	err := drain(ctx, dst, r.in.Next)
+	return r.in.Summary(), err
+}
 
-// decodeBGZFRun takes the members that can be decoded in parallel. BGZF ends with
-// an empty member, so that a cut between two members shows.
-func (r *Reader) decodeBGZFRun(ctx context.Context, dst io.Writer) error {
-	s, err := r.in.InflateBGZF(ctx, dst)
-	r.totals.Plain += s.Plain
-	r.totals.Sum = 0
-	if err != nil {
-		return err
+// drain writes what next returns, up to io.EOF.
+func drain(ctx context.Context, dst io.Writer, next func() ([]byte, error)) error {
+	for ctx.Err() == nil {
+		p, err := next()
+		if _, writeErr := dst.Write(p); writeErr != nil {
+			return writeErr
+		}
+		if err == io.EOF {
+			return nil
+		} else if err != nil {
+			return err
+		}
 	}
-	if r.atEnd() && r.source.tail != [gzipTrailerLen]byte{} {
-		return errNoEndMarker
-	}
-	return nil
+	return ctx.Err()
+}
+
+// A peeker is buffered input.
+type peeker interface {
+	Peek(n int) ([]byte, error)
+	Discard(n int) (int, error)
 }
 
 // take consumes n bytes, which stay valid until the input is used again.
-func take(in *parallel.Decoder, n int) ([]byte, error) {
+func take(in peeker, n int) ([]byte, error) {
 	p, err := in.Peek(n)
 	if err != nil {
 		return nil, err

@@ -21,6 +21,8 @@ func (r *Reader) skipZeros(ctx context.Context) error {
 	case r.format == Zip:
 	case r.endsWithin(gzipMagic), r.format == Zlib && r.endsWithin(usualZlibHeader):
 		return ErrTruncated
+	case r.format != Zlib && r.endsWithOneNonZeroByte():
+		return ErrTruncated
 	}
 	for ctx.Err() == nil {
 		p, err := r.in.Peek(paddingStep)
@@ -37,12 +39,18 @@ func (r *Reader) skipZeros(ctx context.Context) error {
 	return ctx.Err()
 }
 
+// endsWithOneNonZeroByte finds what gzip takes for a cut member: it reads two bytes before
+// it looks at them.
+func (r *Reader) endsWithOneNonZeroByte() bool {
+	p, err := r.in.Peek(len(gzipMagic))
+	return err == io.EOF && len(p) == 1 && p[0] != 0
+}
+
 func (r *Reader) copyRest(ctx context.Context, dst io.Writer) error {
 	if r.atEnd() {
 		return nil
 	}
-	// The struct hides any ReadFrom of dst, which would not use the buffer.
-	n, err := io.CopyBuffer(struct{ io.Writer }{dst}, cancellable{ctx, r.in}, make([]byte, copyStep))
+	n, err := io.CopyBuffer(dst, cancellable{ctx, r.in}, make([]byte, copyStep))
 	r.totals.Plain += n
 	return err
 }

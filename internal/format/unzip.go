@@ -70,7 +70,7 @@ func (r *Reader) decodeZip(ctx context.Context, dst io.Writer) (s parallel.Summa
 	if r.zip.Stored {
 		s, err = r.copyStored(ctx, dst)
 	} else {
-		s, err = r.in.Inflate(ctx, dst, parallel.CRC32)
+		s, err = r.inflate(ctx, dst, parallel.CRC32)
 	}
 	switch {
 	case err != nil:
@@ -151,7 +151,7 @@ func findDescriptor(p []byte, s parallel.Summary) int {
 func (r *Reader) checkDescriptor(s parallel.Summary) error {
 	p, err := r.in.Peek(longestDescriptor)
 	if err != nil {
-		return err // even the shortest has a directory behind it
+		return err // even the shortest has a directory after it
 	}
 	mismatch := ErrChecksum
 	for _, magic := range []string{zipDescriptorMagic, ""} {

@@ -33,7 +33,7 @@ func TestBadHeaderIsRefusedBeforeAnyOutput(t *testing.T) {
 		{Header{Format: LZW}, ErrUnsupported},
 	} {
 		var out bytes.Buffer
-		_, err := Write(t.Context(), &out, bytes.NewReader(short), c.h, compressor, testLevel)
+		_, err := Write(t.Context(), &out, bytes.NewReader(short), c.h, compressor)
 		if !errors.Is(err, c.want) || out.Len() > 0 {
 			t.Errorf("case %d: %d bytes, %v", i, out.Len(), err)
 		}
@@ -60,7 +60,7 @@ func TestTimesOutOfRangeAreStoredAsNone(t *testing.T) {
 func TestWriteAndReadAgreeOnTotals(t *testing.T) {
 	for _, f := range []Format{Gzip, Zlib, Zip} {
 		var out bytes.Buffer
-		totals, err := Write(t.Context(), &out, bytes.NewReader(short), Header{Format: f, Name: "name"}, compressor, testLevel)
+		totals, err := Write(t.Context(), &out, bytes.NewReader(short), Header{Format: f, Name: "name"}, compressor)
 		if got := unpack(out.Bytes()); err != nil || got.Totals != totals {
 			t.Errorf("%v: wrote %+v, %v; read %+v", f, totals, err, got.Totals)
 		}
@@ -71,7 +71,7 @@ func TestFailedWriteNeverLooksComplete(t *testing.T) {
 	plain := corpus.Bytes(corpus.FASTQ, 1, 1100<<10)
 	for _, f := range writable {
 		var out bytes.Buffer
-		_, err := Write(t.Context(), &out, failAfter(plain, errBroken), Header{Format: f}, compressor, testLevel)
+		_, err := Write(t.Context(), &out, failAfter(plain, errBroken), Header{Format: f}, compressor)
 		if !errors.Is(err, errBroken) {
 			t.Errorf("%v, failed read: %v", f, err)
 		}
@@ -79,7 +79,7 @@ func TestFailedWriteNeverLooksComplete(t *testing.T) {
 			t.Errorf("%v, reading what was left: %v", f, got.err)
 		}
 		for _, size := range []int{0, len(plain)} {
-			_, err := Write(t.Context(), failingWriter(errBroken), bytes.NewReader(plain[:size]), Header{Format: f}, compressor, testLevel)
+			_, err := Write(t.Context(), failingWriter(errBroken), bytes.NewReader(plain[:size]), Header{Format: f}, compressor)
 			if !errors.Is(err, errBroken) {
 				t.Errorf("%v, failed write of %d bytes: %v", f, size, err)
 			}

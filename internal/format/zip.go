@@ -94,7 +94,9 @@ func zipFrame(h Header, level int) (frame, error) {
 	}
 	unknown, extra := z.widen(parallel.Summary{})
 	local := z.sharedFields(record(zipLocalMagic), unknown, extra).text(z.name).bytes(extra)
-	return frame{local, parallel.CRC32, func(s parallel.Summary) []byte { return z.trailer(int64(len(local)), s) }}, nil
+	return frame{local, parallel.Layout{Sum: parallel.CRC32}, func(out []byte, s parallel.Summary) []byte {
+		return append(out, z.trailer(int64(len(local)), s)...)
+	}}, nil
 }
 
 // widen moves the sizes into an extra field.

@@ -72,7 +72,7 @@ func TestZip64(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		file := hollowFile{header: f.header, trailer: f.trailer(s)}
+		file := hollowFile{header: f.header, trailer: f.trailer(nil, s)}
 		file.size = int64(len(file.header)+len(file.trailer)) + s.Packed
 		archive, err := zip.NewReader(file, file.size)
 		if err != nil {

@@ -39,8 +39,8 @@ func zlibFrame(level int) frame {
 	}
 	header := zlibDeflate32K<<8 | hint<<6
 	header += zlibModulus - header%zlibModulus
-	return frame{binary.BigEndian.AppendUint16(nil, header), parallel.Adler32, func(s parallel.Summary) []byte {
-		return binary.BigEndian.AppendUint32(nil, s.Sum)
+	return frame{binary.BigEndian.AppendUint16(nil, header), parallel.Layout{Sum: parallel.Adler32}, func(out []byte, s parallel.Summary) []byte {
+		return binary.BigEndian.AppendUint32(out, s.Sum)
 	}}
 }
 
@@ -88,7 +88,7 @@ func readsAsText(p []byte) bool {
 
 // decodeZlib decodes the data and trailer of a stream.
 func (r *Reader) decodeZlib(ctx context.Context, dst io.Writer) (parallel.Summary, error) {
-	s, err := r.in.Inflate(ctx, dst, parallel.Adler32)
+	s, err := r.inflate(ctx, dst, parallel.Adler32)
 	if err != nil {
 		return s, err
 	}

@@ -6,7 +6,6 @@ package parallel
 
 import (
 	"bytes"
-	"context"
 	"io"
 	"runtime"
 	"testing"
@@ -28,14 +27,14 @@ func (r slowReader) Read(p []byte) (int, error) {
 
 // wantSteadyState fails if four times the input takes more allocations than the runtime's
 // own noise explains. One for each piece or job would come to 24 at least.
-func wantSteadyState(t *testing.T, input func(size int) []byte, process func(context.Context, io.Reader) error) {
+func wantSteadyState(t *testing.T, input func(size int) []byte, process func(io.Reader) error) {
 	const size, slack = 4 << 20, 12
 	short, long := input(size), input(4*size)
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1)) // each processor fills caches of its own
 	synctest.Test(t, func(t *testing.T) {
 		count := func(data []byte) float64 {
 			return testing.AllocsPerRun(1, func() {
-				if err := process(t.Context(), slowReader{bytes.NewReader(data)}); err != nil {
+				if err := process(slowReader{bytes.NewReader(data)}); err != nil {
 					t.Fatal(err)
 				}
 			})
@@ -52,15 +51,10 @@ func TestCompressingAllocatesNothingPerPiece(t *testing.T) {
 	for name, opts := range map[string]CompressOptions{
 		"plain":     {Options: deflate.Options{Level: 1}, Threads: 2},
 		"rsyncable": {Threads: 2, Rsyncable: true},
-		"BGZF":      {Threads: 2},
 	} {
 		t.Run(name, func(t *testing.T) {
-			wantSteadyState(t, noise, func(ctx context.Context, src io.Reader) (err error) {
-				if name == "BGZF" {
-					_, err = NewCompressor(opts).BGZF(ctx, io.Discard, src)
-				} else {
-					_, err = NewCompressor(opts).Deflate(ctx, io.Discard, src, CRC32)
-				}
+			wantSteadyState(t, noise, func(src io.Reader) error {
+				_, err := deflateAll(NewCompressor(opts), io.Discard, src, Layout{})
 				return err
 			})
 		})
@@ -73,16 +67,13 @@ func TestDecodingAllocatesNothingPerPiece(t *testing.T) {
 		opts    CompressOptions
 		threads int
 	}{
-		"one thread":    {groups, 1},
-		"in parallel":   {groups, 2},
-		"reading ahead": {CompressOptions{PieceSize: 1 << 30}, 2},
+		"one thread":  {groups, 1},
+		"in parallel": {groups, 2},
+		"no markers":  {CompressOptions{PieceSize: 1 << 30}, 2},
 	} {
 		t.Run(name, func(t *testing.T) {
 			packed := func(size int) []byte { return compress(t, c.opts, bytes.NewReader(noise(size))) }
-			wantSteadyState(t, packed, func(ctx context.Context, src io.Reader) error {
-				_, err := NewDecoder(src, c.threads).Inflate(ctx, io.Discard, CRC32)
-				return err
-			})
+			wantSteadyState(t, packed, func(src io.Reader) error { return inflateOnly(io.Discard, src, c.threads) })
 		})
 	}
 }
@@ -91,15 +82,15 @@ func TestStreamsAndDecodersReuseMemory(t *testing.T) {
 	const streams = 100
 	packed := bytes.Repeat(compress(t, level(1), bytes.NewReader([]byte("tiny"))), streams)
 	allocations := testing.AllocsPerRun(10, func() {
-		d := NewDecoder(bytes.NewReader(packed), 2)
+		d := newDecoder(bytes.NewReader(packed), 2)
 		defer d.Close()
 		for range streams {
-			if _, err := d.Inflate(t.Context(), io.Discard, CRC32); err != nil {
+			if _, err := inflateAll(d, io.Discard, CRC32); err != nil {
 				t.Fatal(err)
 			}
 		}
 	})
-	if allocations > 2 { // the source and the Decoder itself
+	if allocations > 5 { // the source, the Decoder and its pool
 		t.Errorf("%v allocations for %d streams", allocations, streams)
 	}
 }

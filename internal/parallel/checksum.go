@@ -6,37 +6,44 @@ import (
 	"github.com/headstart/headstart/internal/codec/crc"
 )
 
-// A Checksum is the kind of sum that a container keeps of the plain bytes.
+// A Checksum is the kind of sum that a format keeps of the plain bytes.
 type Checksum int
 
-// The checksums of gzip and zip, and of zlib.
+// The checksums. NoChecksum is for framing that sums each block itself.
 const (
 	CRC32 Checksum = iota
 	Adler32
+	NoChecksum
 )
 
-// of returns the sum of p alone.
-func (c Checksum) of(p []byte) uint32 {
+// empty returns the sum of no bytes.
+func (c Checksum) empty() uint32 {
 	if c == Adler32 {
-		return adler32.Checksum(p)
+		return 1
 	}
-	return crc.Update(0, p)
+	return 0
 }
 
 // extend returns the sum of some bytes, whose sum is given, followed by p.
 func (c Checksum) extend(sum uint32, p []byte) uint32 {
-	if c == Adler32 {
+	switch c {
+	case CRC32:
+		return crc.Update(sum, p)
+	case Adler32:
 		return joinAdler(sum, adler32.Checksum(p), len(p))
 	}
-	return crc.Update(sum, p)
+	return 0
 }
 
 // join returns the sum of two runs of bytes from the sum of each.
 func (c Checksum) join(first, second uint32, secondLen int) uint32 {
-	if c == Adler32 {
+	switch c {
+	case CRC32:
+		return crc.Join(first, second, secondLen)
+	case Adler32:
 		return joinAdler(first, second, secondLen)
 	}
-	return crc.Join(first, second, secondLen)
+	return 0
 }
 
 // joinAdler relies on the low half being one plus the sum of the bytes, and the

@@ -2,17 +2,19 @@ package parallel
 
 import (
 	"cmp"
-	"context"
-	"io"
+	"sync"
 
 	"github.com/headstart/headstart/internal/codec/deflate"
 	"github.com/headstart/headstart/internal/codec/rfc1951"
-	"github.com/headstart/headstart/internal/sys"
 )
 
-// defaultPieceSize weighs the cost of indexing each piece's history again
-// against how small a file still keeps many cores busy.
-const defaultPieceSize = 512 << 10
+const (
+	// defaultPieceSize weighs the cost of indexing each piece's history again
+	// against how small a file still keeps many cores busy.
+	defaultPieceSize = 512 << 10
+	// encoderSize is about the most that an encoder of levels 1 to 9 takes.
+	encoderSize = 3 << 19
+)
 
 // CompressOptions configure a Compressor. Threads never changes the output.
 type CompressOptions struct {
@@ -23,165 +25,98 @@ type CompressOptions struct {
 	Rsyncable   bool // pieces and groups end where the content says
 }
 
-// A Compressor compresses any number of streams at once on one set of threads.
-//
-// For each stream, the calling goroutine reads pieces and queues them for a crew
-// of Threads workers, each with its own encoder. One more goroutine writes the
-// results in order and joins their checksums.
-//
-// Memory is bounded by the pieces under way: a shared number of them, and one
-// more for each stream, so that a stalled stream cannot starve the others.
-// Pieces and encoders are reused, so a long stream makes no garbage.
+// A Compressor is what any number of [Deflater]s have in common: their options and
+// their workers.
 type Compressor struct {
 	opts     CompressOptions
-	crew     *crew[*piece]
-	encoders freeList[deflate.Encoder]
-	shared   chan struct{} // holds a token for each shared piece in use
-	pieces   freeList[*piece]
+	workers  Workers
+	encoders *sync.Pool
 }
 
-// NewCompressor returns a Compressor, which allocates only as work arrives.
+// NewCompressor returns a Compressor with workers of its own.
 func NewCompressor(opts CompressOptions) *Compressor {
-	opts.Threads = cmp.Or(opts.Threads, sys.Cores())
+	c := CompressorOn(OwnWorkers(opts.Threads), opts)
+	return &c
+}
+
+// CompressorOn returns a Compressor that uses the given workers in place of opts.Threads.
+func CompressorOn(workers Workers, opts CompressOptions) Compressor {
 	opts.PieceSize = max(cmp.Or(opts.PieceSize, defaultPieceSize), rfc1951.WindowSize)
-	return &Compressor{
-		opts:   opts,
-		crew:   newCrew(opts.Threads, (*piece).compress),
-		shared: make(chan struct{}, 2*opts.Threads+2),
+	return Compressor{opts, workers, encoderPool(opts.Options)}
+}
+
+// Level returns the level of compression.
+func (c *Compressor) Level() int { return c.opts.Level }
+
+var encoderPools sync.Map // of *sync.Pool, by deflate.Options
+
+func encoderPool(opts deflate.Options) *sync.Pool {
+	pool, ok := encoderPools.Load(opts)
+	if !ok {
+		pool, _ = encoderPools.LoadOrStore(opts, &sync.Pool{New: func() any { return deflate.NewEncoder(opts) }})
 	}
+	return pool.(*sync.Pool)
 }
 
-// A piece belongs to the reader, then to an encoder until done is signalled,
-// then to the writer, which frees it.
+// piecesWanted keeps the workers busy while a slow piece holds up the writing.
+func piecesWanted(threads int) int { return 2*threads + 2 }
+
+// A Layout says what a Deflater makes of its pieces. Without Encode, that is one raw
+// deflate stream.
+type Layout struct {
+	Sum Checksum
+	// Encode appends to dst what stands for one piece, which needs no other. It runs on
+	// the workers. The last piece may be empty.
+	Encode    func(encoder deflate.Encoder, dst, plain []byte, last bool) []byte
+	PieceSize int // for Encode, in place of the Compressor's
+}
+
+func (c *Compressor) newCutter(layout Layout) cutter {
+	if layout.Encode != nil {
+		return cutter{pieceSize: layout.PieceSize}
+	}
+	cutter := cutter{pieceSize: c.opts.PieceSize, groupSize: groupSize, rsyncable: c.opts.Rsyncable}
+	switch {
+	case c.opts.Independent:
+		cutter.groupSize = 0
+	case c.opts.Level == deflate.Tightest:
+		cutter.groupSize = maxGroup
+	}
+	return cutter
+}
+
+// A piece is the task of compressing one cut. It does not point to its stream, so that
+// a stream that is dropped can be collected.
 type piece struct {
-	stream  *stream
-	data    []byte // the history, then the bytes to compress
-	history int
-	marked  bool // it starts a group, and not the first
-	last    bool
-	packed  []byte
-	sum     uint32
-	done    chan struct{}
-	lease   chan struct{} // holds its token: the Compressor's shared, or the stream's own
-}
+	task
+	cut
+	layout   Layout
+	encoders *sync.Pool
+	hasSlot  bool
 
-// A stream is one call's share of the work.
-type stream struct {
-	*Compressor
-	dst     io.Writer
-	cutter  cutter
-	sum     Checksum
-	encode  func(deflate.Encoder, *piece)
+	packed  *buffer
 	summary Summary
 }
 
-// Deflate writes src to dst as one raw deflate stream. Errors of src and dst are
-// returned as they are; after one, the stream lacks its final block.
-func (c *Compressor) Deflate(ctx context.Context, dst io.Writer, src io.Reader, sum Checksum) (Summary, error) {
-	s := stream{Compressor: c, dst: dst, cutter: newCutter(src, c.opts), sum: sum, encode: encodeRaw}
-	return s.run(ctx)
-}
+// framingRoom is for the marker, or for what a Layout adds.
+const framingRoom = 512
 
-func encodeRaw(encoder deflate.Encoder, p *piece) {
-	if p.marked {
-		p.packed = append(p.packed, emptyStoredBlock...)
-	}
-	p.packed = encoder.Encode(p.packed, p.data, p.history, p.last)
-}
-
-func (s *stream) run(ctx context.Context) (Summary, error) {
-	s.summary.Sum = s.sum.of(nil)
-	own := make(chan struct{}, 1)
-	var writer *orderedWriter[*piece]
-	for {
-		p, err := s.read(ctx, own)
-		if err != nil {
-			return s.finish(writer, err)
-		}
-		last := p.last // p is not ours once it is queued
-		if last && writer == nil {
-			// A stream of one piece needs no other goroutine.
-			s.crew.do(p)
-			return s.finish(nil, s.write(p, false))
-		}
-		if writer == nil {
-			writer = startOrderedWriter(cap(s.shared)+1, s.write)
-		}
-		s.crew.add(p)
-		if !writer.add(p) || last {
-			return s.finish(writer, nil)
-		}
-	}
-}
-
-func (s *stream) finish(writer *orderedWriter[*piece], err error) (Summary, error) {
-	if writer != nil {
-		err = cmp.Or(writer.wait(), err)
-	}
-	return s.summary, err
-}
-
-// read waits until the stream may have one more piece, its own or a shared one, and fills it.
-func (s *stream) read(ctx context.Context, own chan struct{}) (*piece, error) {
-	lease := own
-	select {
-	case own <- struct{}{}:
-	case s.shared <- struct{}{}:
-		lease = s.shared
-	case <-ctx.Done():
-		return nil, ctx.Err()
-	}
-	p, ok := s.pieces.take()
-	if !ok {
-		p = &piece{done: make(chan struct{}, 1)}
-	}
-	p.stream, p.lease = s, lease
-	err := ctx.Err()
-	if err == nil {
-		err = s.cutter.fill(p)
-	}
-	if err != nil {
-		s.free(p)
-		return nil, err
-	}
-	return p, nil
-}
-
-func (s *stream) free(p *piece) {
-	lease := p.lease
-	s.pieces.put(p)
-	<-lease
-}
-
+// compress turns plain into packed.
 func (p *piece) compress() {
-	s := p.stream
-	encoder, ok := s.encoders.take()
-	if !ok {
-		encoder = deflate.NewEncoder(s.opts.Options)
+	data := p.plain.data()
+	fresh := data[p.history:]
+	p.packed = newBuffer(deflate.Bound(len(fresh)) + framingRoom)
+	out, sum := p.packed.bytes, p.layout.Sum.extend(p.layout.Sum.empty(), fresh)
+	encoder := p.encoders.Get().(deflate.Encoder)
+	if p.layout.Encode != nil {
+		out = p.layout.Encode(encoder, out, fresh, p.last)
+	} else {
+		if p.marked {
+			out = append(out, emptyStoredBlock...)
+		}
+		out = encoder.Encode(out, data[p.ignored:], p.history-p.ignored, p.last)
 	}
-	// Room for the piece's capacity rather than its length, so that it grows as rarely.
-	if room := deflate.Bound(cap(p.data)); cap(p.packed) < room {
-		p.packed = make([]byte, 0, room)
-	}
-	p.packed = p.packed[:0]
-	p.sum = s.sum.of(p.data[p.history:])
-	s.encode(encoder, p)
-	s.encoders.put(encoder)
-	p.done <- struct{}{}
-}
-
-func (s *stream) write(p *piece, discard bool) error {
-	<-p.done
-	defer s.free(p)
-	if discard {
-		return nil
-	}
-	if _, err := sys.WriteAll(s.dst, p.packed); err != nil {
-		return err
-	}
-	plain := len(p.data) - p.history
-	s.summary.Plain += int64(plain)
-	s.summary.Packed += int64(len(p.packed))
-	s.summary.Sum = s.sum.join(s.summary.Sum, p.sum, plain)
-	return nil
+	p.encoders.Put(encoder)
+	p.packed.bytes, p.summary = out, Summary{int64(len(fresh)), int64(len(out)), sum}
+	free(&p.plain)
 }

@@ -3,7 +3,6 @@ package parallel
 import (
 	"bytes"
 	"compress/flate"
-	"context"
 	"errors"
 	"hash/adler32"
 	"hash/crc32"
@@ -29,10 +28,22 @@ func sized[T any](full, short T) T {
 	return full
 }
 
+// deflateAll compresses src as one stream.
+func deflateAll(c *Compressor, dst io.Writer, src io.Reader, layout Layout) (Summary, error) {
+	var d Deflater
+	d.Reset(dst, c, layout)
+	defer d.Discard()
+	_, err := d.ReadFrom(src)
+	if err == nil {
+		err = d.Close()
+	}
+	return d.Summary(), err
+}
+
 func compress(t testing.TB, opts CompressOptions, src io.Reader) []byte {
 	t.Helper()
 	var packed bytes.Buffer
-	summary, err := NewCompressor(opts).Deflate(t.Context(), &packed, src, CRC32)
+	summary, err := deflateAll(NewCompressor(opts), &packed, src, Layout{})
 	if err != nil || summary.Packed != int64(packed.Len()) {
 		t.Fatalf("Deflate = %+v, %v; wrote %d bytes", summary, err, packed.Len())
 	}
@@ -44,7 +55,7 @@ func TestRoundTripWithSums(t *testing.T) {
 		plain := corpus.Bytes(kind, 1, sized(3, 2)*groupSize+12345)
 		for sum, want := range map[Checksum]uint32{CRC32: crc32.ChecksumIEEE(plain), Adler32: adler32.Checksum(plain)} {
 			var packed bytes.Buffer
-			summary, err := NewCompressor(level(1)).Deflate(t.Context(), &packed, bytes.NewReader(plain), sum)
+			summary, err := deflateAll(NewCompressor(level(1)), &packed, bytes.NewReader(plain), Layout{Sum: sum})
 			if err != nil || summary != (Summary{int64(len(plain)), int64(packed.Len()), want}) {
 				t.Fatalf("%v: Deflate = %+v, %v", kind, summary, err)
 			}
@@ -54,8 +65,8 @@ func TestRoundTripWithSums(t *testing.T) {
 			packed.WriteString("trailer")
 			for _, threads := range []int{1, 3} {
 				var got bytes.Buffer
-				d := NewDecoder(bytes.NewReader(packed.Bytes()), threads)
-				decoded, err := d.Inflate(t.Context(), &got, sum)
+				d := newDecoder(bytes.NewReader(packed.Bytes()), threads)
+				decoded, err := inflateAll(d, &got, sum)
 				rest, _ := io.ReadAll(d)
 				if err != nil || decoded != summary || !bytes.Equal(got.Bytes(), plain) || string(rest) != "trailer" {
 					t.Fatalf("%v, %d threads: Inflate = %+v, %v, leaving %d bytes; want %+v",
@@ -147,30 +158,28 @@ func TestFaultsEndAStreamAndSpareTheCompressor(t *testing.T) {
 		for _, n := range []int{0, 100, 300_000} {
 			var out bytes.Buffer
 			src := io.MultiReader(io.LimitReader(endless(), int64(n)), iotest.ErrReader(errFault))
-			_, err := c.Deflate(t.Context(), &out, src, CRC32)
+			_, err := deflateAll(c, &out, src, Layout{})
 			if _, cut := io.ReadAll(flate.NewReader(&out)); !errors.Is(err, errFault) || cut == nil {
 				t.Errorf("read fault after %d bytes: %v; decoding the output gives %v", n, err, cut)
 			}
 			room := failingWriter(n)
-			if _, err := c.Deflate(t.Context(), &room, endless(), CRC32); !errors.Is(err, errFault) {
+			if _, err := deflateAll(c, &room, endless(), Layout{}); !errors.Is(err, errFault) {
 				t.Errorf("write fault after %d bytes: %v", n, err)
 			}
 		}
-		ctx, cancel := context.WithCancel(t.Context())
 		stalled, dst := io.Pipe()
 		result := make(chan error)
 		go func() {
-			_, err := c.Deflate(ctx, dst, endless(), CRC32)
+			_, err := deflateAll(c, dst, endless(), Layout{})
 			result <- err
 		}()
 		synctest.Wait()
-		if _, err := c.Deflate(t.Context(), io.Discard, io.LimitReader(endless(), 1<<20), CRC32); err != nil {
+		if _, err := deflateAll(c, io.Discard, io.LimitReader(endless(), 1<<20), Layout{}); err != nil {
 			t.Errorf("beside a stalled stream: %v", err)
 		}
-		cancel()
-		go func() { _, _ = io.Copy(io.Discard, stalled) }()
-		if err := errors.Join(<-result, dst.Close()); !errors.Is(err, context.Canceled) || len(c.shared) != 0 {
-			t.Errorf("after cancelling: %v, with %d pieces lent", err, len(c.shared))
+		_ = stalled.CloseWithError(errFault)
+		if err, lent := <-result, c.workers.pool.lent.Load(); !errors.Is(err, errFault) || lent != 0 {
+			t.Errorf("after the stalled stream fails: %v, with %d slots lent", err, lent)
 		}
 	})
 }

@@ -1,120 +1,128 @@
 package parallel
 
 import (
-	"io"
 	"math/bits"
 
-	"github.com/headstart/headstart/internal/codec/deflate"
 	"github.com/headstart/headstart/internal/codec/rfc1951"
-	"github.com/headstart/headstart/internal/sys"
 )
 
 const (
 	// groupSize costs between a tenth and a half of a percent in size. The tightest level
 	// takes maxGroup instead.
 	groupSize = 1 << 20
-	// firstBuffer spares a small input the memory of a whole piece.
-	firstBuffer = 64 << 10
-	// scanStep is how much is read at a time in search of a content-defined end.
+	// scanStep is how much is taken in at a time in search of a content-defined end. What
+	// lies beyond the end must be copied again.
 	scanStep = 32 << 10
 )
 
-// A cutter reads a stream into pieces. Where they end depends only on the
-// bytes, never on how they arrive.
+// A cutter gathers a stream into pieces. Unless it is told to cut, where they end
+// depends only on the bytes, never on how they arrive.
 type cutter struct {
-	src       io.Reader
 	pieceSize int
 	groupSize int // 0 makes every piece a group
 	rsyncable bool
 
+	open    *buffer // the next piece: its history, then the new bytes
+	history int
+	scanned int // open has no anchor up to here
 	started bool
-	atEOF   bool
-	inGroup int    // plain bytes so far in the current group
-	carry   []byte // the next piece's history, then what was read beyond the last one
-	history int    // how much of carry is history
+	inGroup int // plain bytes so far in the current group
 }
 
-func newCutter(src io.Reader, opts CompressOptions) cutter {
-	c := cutter{src: src, pieceSize: opts.PieceSize, groupSize: groupSize, rsyncable: opts.Rsyncable}
-	switch {
-	case opts.Independent:
-		c.groupSize = 0
-	case opts.Level == deflate.Tightest:
-		c.groupSize = maxGroup
-	}
-	return c
+// A cut is the input of one piece.
+type cut struct {
+	plain   *buffer // the history, then the bytes to compress
+	history int
+	ignored int  // of the history, from its start
+	marked  bool // it starts a group, and not the first
+	last    bool
 }
 
-// fill reads the next piece into p.
-func (c *cutter) fill(p *piece) error {
-	p.history, p.marked = c.history, c.started && c.inGroup == 0
-	p.data = append(p.data[:0], c.carry...)
-	end, endsGroup, err := c.findEnd(p)
-	if err != nil {
-		return err
+// pending returns how many bytes wait for their piece to end.
+func (c *cutter) pending() int { return len(c.open.data()) - c.history }
+
+func (c *cutter) fullEnd() int { return c.history + c.pieceSize }
+
+// room returns where the next bytes go, of which about so many are expected.
+// The open piece must not be complete.
+func (c *cutter) room(expected int) []byte {
+	have, end := len(c.open.data()), c.fullEnd()
+	if have == cap(c.open.data()) {
+		// In few steps, but beyond the usual size only as the input proves long.
+		c.open = c.open.withRoom(min(max(4*have, have+min(expected, defaultPieceSize)), end))
 	}
-	c.started = true
-	// A full piece is never the last, even if the end of the input came with it.
-	p.last = end > len(p.data)
-	if p.last {
-		p.marked = p.marked && len(p.data) > 0
-		return nil
+	if c.rsyncable {
+		end = min(end, max(have, c.firstAnchor())+scanStep)
 	}
-	c.inGroup += end - p.history
+	return c.open.bytes[have:min(end, cap(c.open.bytes))]
+}
+
+// add takes in the first n bytes of the room.
+func (c *cutter) add(n int) { c.open.bytes = c.open.bytes[:len(c.open.bytes)+n] }
+
+// firstAnchor returns where the search for anchors starts. They lie an eighth of a piece
+// apart on average, so few pieces reach full size, and two thirds of the input need no scanning.
+func (c *cutter) firstAnchor() int { return c.history + c.pieceSize/4 }
+
+// complete returns the open piece if its end has arrived.
+func (c *cutter) complete() (piece cut, ok bool) {
+	data := c.open.data()
+	data = data[:min(len(data), c.fullEnd())]
+	if from := max(c.scanned, c.firstAnchor()); c.rsyncable && from < len(data) {
+		rarity := bits.Len(uint(c.pieceSize/8)) - 1
+		if at, hash, found := findAnchor(data, from, rarity); found {
+			// Groups end at anchors too, or they would not recur.
+			grown := c.inGroup+at-c.history >= c.groupSize/2
+			return c.cutAt(at, c.fillsGroup(c.pieceSize) || grown && mayEndGroup(hash), defaultPieceSize), true
+		}
+		c.scanned = len(data)
+	}
+	if len(data) < c.fullEnd() {
+		return cut{}, false
+	}
+	return c.cutAt(len(data), c.fillsGroup(c.pieceSize), defaultPieceSize), true
+}
+
+// fillsGroup reports whether the group has room for no whole piece after n more bytes.
+func (c *cutter) fillsGroup(n int) bool {
+	size := c.groupSize
+	if c.rsyncable && size > 0 {
+		size = maxGroup // an anchor usually ends it long before
+	}
+	return c.inGroup+n > size-c.pieceSize
+}
+
+// flush ends the open piece where it stands.
+func (c *cutter) flush() cut {
+	// The encoder indexes the history anew, which for a short message is most of the work.
+	const leastHistory, historyPerByte = 8 << 10, 16
+	n := c.pending()
+	piece := c.cutAt(c.history+n, c.fillsGroup(n), 0)
+	piece.ignored = max(piece.history-max(leastHistory, historyPerByte*min(n, rfc1951.WindowSize)), 0)
+	return piece
+}
+
+// finish returns the last piece. It is empty if the input ends with a complete one.
+func (c *cutter) finish() cut {
+	last := cut{plain: c.open, history: c.history, marked: c.startsGroup() && c.pending() > 0, last: true}
+	c.open, c.history = nil, 0
+	return last
+}
+
+func (c *cutter) startsGroup() bool { return c.started && c.inGroup == 0 }
+
+// cutAt ends the open piece, and opens the next with room for so many bytes.
+func (c *cutter) cutAt(end int, endsGroup bool, expected int) cut {
+	piece := cut{plain: c.open, history: c.history, marked: c.startsGroup()}
+	c.started, c.scanned = true, 0
+	c.inGroup += end - c.history
 	c.history = min(end, rfc1951.WindowSize)
 	if endsGroup {
 		c.inGroup, c.history = 0, 0
 	}
-	c.carry = append(c.carry[:0], p.data[end-c.history:]...)
-	p.data = p.data[:end]
-	return nil
-}
-
-// findEnd reads until it knows where p ends: beyond the data if the input ends first.
-func (c *cutter) findEnd(p *piece) (end int, endsGroup bool, err error) {
-	end = p.history + c.pieceSize
-	if !c.rsyncable {
-		return end, c.fillsGroup(c.groupSize), c.readTo(p, end)
-	}
-	// A piece ends at the first anchor after a quarter of its size. Anchors lie an
-	// eighth apart on average, so few pieces reach full size, and two thirds of the
-	// input need no scanning. Groups end at anchors too, or they would not recur.
-	rarity := bits.Len(uint(c.pieceSize/8)) - 1
-	crowded := c.groupSize == 0 || c.fillsGroup(maxGroup)
-	for from := p.history + c.pieceSize/4; from < end; from += scanStep {
-		to := min(from+scanStep, end)
-		if err := c.readTo(p, to); err != nil || len(p.data) <= from {
-			return end, false, err
-		}
-		if at, hash, found := findAnchor(p.data[:min(to, len(p.data))], from, rarity); found {
-			grown := c.inGroup+at-p.history >= c.groupSize/2
-			return at, crowded || grown && mayEndGroup(hash), nil
-		}
-	}
-	return end, crowded, nil
-}
-
-// fillsGroup reports whether a group of that size has room for no whole piece after this one.
-func (c *cutter) fillsGroup(size int) bool { return c.inGroup+2*c.pieceSize > size }
-
-// readTo extends p.data to n bytes, or to the end of the input.
-func (c *cutter) readTo(p *piece, n int) error {
-	for len(p.data) < n && !c.atEOF {
-		if len(p.data) == cap(p.data) {
-			// Up to the usual size at once; beyond it, only as the input proves long.
-			room := min(max(4*len(p.data), rfc1951.WindowSize+defaultPieceSize), rfc1951.WindowSize+c.pieceSize)
-			if !c.started && len(p.data) == 0 {
-				room = firstBuffer
-			}
-			p.data = append(make([]byte, 0, room), p.data...)
-		}
-		got, err := sys.ReadSome(c.src, p.data[len(p.data):min(n, cap(p.data))])
-		p.data = p.data[:len(p.data)+got]
-		if err == io.EOF {
-			c.atEOF = true
-		} else if err != nil {
-			return err
-		}
-	}
-	return nil
+	carried := piece.plain.bytes[end-c.history:]
+	c.open = newBuffer(max(len(carried), c.history+min(expected, c.pieceSize)))
+	c.open.bytes = append(c.open.bytes, carried...)
+	piece.plain.bytes = piece.plain.bytes[:end]
+	return piece
 }

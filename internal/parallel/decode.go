@@ -1,77 +1,147 @@
 package parallel
 
 import (
-	"cmp"
 	"io"
 	"sync"
 
 	"github.com/headstart/headstart/internal/codec/inflate"
-	"github.com/headstart/headstart/internal/sys"
 )
 
-// A Decoder is a buffered reader of compressed input, from which a container
-// reads its framing and has the deflate streams between decoded. It serves one
-// goroutine at a time. After a call, one read of the source may still be under way.
+// A Decoder is a buffered reader of compressed input, from which a format reads its
+// framing and has the deflate streams between decoded. It serves one goroutine at a time.
 //
-// The calling goroutine inflates into chunks. Given a second thread, a stream
-// that outgrows its first chunks has them summed and written by one goroutine, and
-// its input read by another. At a marker, decoding goes parallel as jobs.go describes.
+// The caller decodes by itself (serial.go) until it finds a place where the input
+// can be cut into jobs (jobs.go).
 type Decoder struct {
 	input
-	*decoderMemory
-	threads     int
-	serialUntil int64 // the input up to here has had its chance in parallel
+	workers Workers
+	copying bool  // see BeginCopy
+	decoded int64 // in all streams so far
 
-	serial serialRun // kept here, so that a file of many small members makes no garbage
-}
+	// The current stream.
+	sum     Checksum
+	summary Summary
+	start   int64
+	follows int // bytes of framing that are sure to come after it
 
-// NewDecoder returns a Decoder for src. Threads of 0 means GOMAXPROCS.
-func NewDecoder(src io.Reader, threads int) *Decoder {
-	memory := spareMemory.Get().(*decoderMemory)
-	return &Decoder{input: input{src: src, buf: memory.inputBuffer[:0]}, decoderMemory: memory, threads: cmp.Or(threads, sys.Cores())}
-}
-
-// A decoderMemory passes from a closed Decoder to a new one, so that many files need no
-// more memory than one.
-type decoderMemory struct {
 	inflater *inflate.Decoder
-	chunks   freeList[[]byte]
-	jobs     freeList[*job]
+	chunk    *buffer // a window of history, then the bytes that were returned last
+	starved  bool    // the inflater has asked for more input
 
-	inputBuffer []byte
+	jobRun
 }
 
-var spareMemory = sync.Pool{New: func() any { return &decoderMemory{inflater: new(inflate.Decoder)} }}
+var spareInflaters = sync.Pool{New: func() any { return new(inflate.Decoder) }}
 
-// Close lets go of the Decoder's memory. It does not close the source, and
-// nothing may be read or inflated after it.
-func (d *Decoder) Close() {
-	if d.decoderMemory != nil {
-		d.inputBuffer = d.buf // a read under way has a buffer of its own
-		d.buf, d.next = nil, 0
-		spareMemory.Put(d.decoderMemory)
-		d.decoderMemory = nil
+func newInflater() *inflate.Decoder { return spareInflaters.Get().(*inflate.Decoder) }
+
+func freeInflater(inflater **inflate.Decoder) {
+	if *inflater != nil {
+		spareInflaters.Put(*inflater)
+		*inflater = nil
 	}
 }
 
-// An output is the destination, and the tally of what it has taken.
-type output struct {
-	dst     io.Writer
-	sum     Checksum
-	summary Summary
-	window  []byte // the last bytes written, while jobs run
+// Reset drops the current input, and starts on src. All Workers that one Decoder is given
+// must have the same pool.
+func (d *Decoder) Reset(src io.Reader, workers Workers) {
+	d.release(false)
+	*d = Decoder{input: input{source: newSource(src), maxRead: smallRead}, workers: workers, jobRun: jobRun{jobs: d.jobs}}
 }
 
-func newOutput(dst io.Writer, sum Checksum) output {
-	return output{dst: dst, sum: sum, summary: Summary{Sum: sum.of(nil)}}
+// SetWorkers changes the workers for the jobs to come.
+func (d *Decoder) SetWorkers(workers Workers) { d.workers = workers }
+
+// BeginCopy says that the caller will not pause before Close, so that large buffers pay.
+// If it will also take the source to its end, a helper may read ahead, and an
+// io.ByteReader need not be left at an exact place.
+func (d *Decoder) BeginCopy(toTheEnd bool) {
+	d.copying, d.maxRead, d.readSize = true, largeRead, max(d.readSize, smallRead)
+	if toTheEnd {
+		d.source.readFreely()
+		d.mayPrefetch = d.source.kind == inexact && d.mayUseHelpers()
+	}
 }
 
-func (o *output) sumAndWrite(p []byte) error { return o.write(p, o.sum.extend(o.summary.Sum, p)) }
+// helpersSize is the most that the helpers of a copy hold, with the Decoder's large buffers.
+const helpersSize = (readsAhead + writesQueued + 5) * (headroom + largeRead)
 
-// write takes the sum of all bytes up to the end of p.
-func (o *output) write(p []byte, sum uint32) error {
-	o.summary.Plain += int64(len(p))
-	o.summary.Sum = sum
-	_, err := sys.WriteAll(o.dst, p)
-	return err
+func (d *Decoder) mayUseHelpers() bool {
+	// The limit comes first, since asking for the number of cores takes a lock.
+	return d.workers.limit != 1 && (d.workers.memory == 0 || d.workers.memory >= helpersSize) &&
+		(d.workers.isShared() || d.workers.Threads() > 1)
+}
+
+// Close frees the Decoder's memory, and leaves an io.ByteReader right after the last byte
+// that was consumed. Only Reset may follow. It does not close the source.
+func (d *Decoder) Close() {
+	d.StopJobs()
+	d.source.giveBack(len(d.unread()))
+	d.release(true)
+}
+
+// Abandon is Close for a caller that is done with the source, and will not wait for it.
+// One read may still be under way.
+func (d *Decoder) Abandon() { d.release(false) }
+
+func (d *Decoder) release(wait bool) {
+	d.StopJobs()
+	d.skip(len(d.unread()))
+	d.Rest()
+	d.stopPrefetcher(wait)
+}
+
+// Rest frees the memory that is not needed between two streams, and with it the bytes that
+// Next returned last.
+func (d *Decoder) Rest() {
+	d.freeCurrentJob()
+	freeInflater(&d.inflater)
+	free(&d.chunk)
+	if len(d.unread()) == 0 {
+		free(&d.buf)
+		d.next = 0
+	}
+}
+
+// Sync takes from a *bufio.Reader or *bytes.Buffer the bytes that have been consumed.
+func (d *Decoder) Sync() { d.source.consume(len(d.unread())) }
+
+// StartStream makes Next decode one raw deflate stream. At least so many bytes follow it.
+func (d *Decoder) StartStream(sum Checksum, follows int) {
+	d.begin(sum)
+	d.follows, d.starved = follows, false
+	if d.inflater != nil {
+		d.inflater.Reset()
+	}
+	if d.chunk != nil {
+		d.chunk.bytes = d.chunk.bytes[:0]
+	}
+}
+
+func (d *Decoder) begin(sum Checksum) {
+	d.sum, d.summary, d.start = sum, Summary{Sum: sum.empty()}, d.Offset()
+}
+
+// Next returns the next decoded bytes, which may be none. They stay valid until the next
+// call of Next, Rest, Close or Reset. It waits for the source only if it has nothing to return.
+//
+// The last bytes may come with an error. That is io.EOF at the end of the stream, which
+// leaves the input on the byte after it; io.ErrUnexpectedEOF; one that wraps
+// inflate.ErrCorrupt; or one of the source as it is.
+func (d *Decoder) Next() (p []byte, err error) {
+	d.freeCurrentJob()
+	if d.splitter != nil {
+		p, err = d.nextFromJobs()
+	} else {
+		p, err = d.nextSerially()
+	}
+	d.summary.Plain += int64(len(p))
+	d.decoded += int64(len(p))
+	return p, err
+}
+
+// Summary describes the current stream, once Next has returned an error.
+func (d *Decoder) Summary() Summary {
+	d.summary.Packed = d.Offset() - d.start
+	return d.summary
 }

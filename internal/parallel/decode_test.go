@@ -3,7 +3,6 @@ package parallel
 import (
 	"bytes"
 	"compress/flate"
-	"compress/gzip"
 	"errors"
 	"fmt"
 	"io"
@@ -18,6 +17,38 @@ import (
 	"github.com/headstart/headstart/internal/testkit/corpus"
 	"github.com/headstart/headstart/internal/testkit/testenv"
 )
+
+// newDecoder returns a Decoder as a command uses it. The source's other methods are hidden.
+func newDecoder(src io.Reader, threads int) *Decoder {
+	d := new(Decoder)
+	d.Reset(struct{ io.Reader }{src}, OwnWorkers(threads))
+	d.BeginCopy(true)
+	return d
+}
+
+// inflateAll decodes one stream.
+func inflateAll(d *Decoder, dst io.Writer, sum Checksum) (Summary, error) {
+	d.StartStream(sum, 0)
+	out := d.NewOutput(dst)
+	for {
+		p, err := d.Next()
+		if _, writeErr := out.Write(p); err == nil && writeErr == nil {
+			continue
+		}
+		if _, writeErr := out.Close(); writeErr != nil || err == io.EOF {
+			err = writeErr
+		}
+		return d.Summary(), err
+	}
+}
+
+// inflateOnly decodes the stream that src starts with.
+func inflateOnly(dst io.Writer, src io.Reader, threads int) error {
+	d := newDecoder(src, threads)
+	defer d.Close()
+	_, err := inflateAll(d, dst, CRC32)
+	return err
+}
 
 type outcome struct {
 	plain, err string
@@ -38,8 +69,8 @@ func inflateAlike(t *testing.T, packed []byte) (serial outcome, ranAhead bool) {
 			src = iotest.HalfReader(src)
 		}
 		var plain bytes.Buffer
-		d := NewDecoder(src, threads)
-		summary, err := d.Inflate(t.Context(), &plain, CRC32)
+		d := newDecoder(src, threads)
+		summary, err := inflateAll(d, &plain, CRC32)
 		got := outcome{plain.String(), fmt.Sprint(err), summary}
 		if rest, _ := io.ReadAll(d); !bytes.Equal(rest, packed[summary.Packed:]) {
 			t.Fatalf("%d threads: %d bytes are left after %v", threads, len(rest), got)
@@ -146,45 +177,15 @@ func TestDecodingPassesOnFaultsOfBothSides(t *testing.T) {
 			for threads := 1; threads <= 2; threads++ {
 				for _, share := range []int{1000, 4, 2} {
 					src := io.MultiReader(bytes.NewReader(packed[:len(packed)/share]), iotest.ErrReader(errFault))
-					_, readErr := NewDecoder(src, threads).Inflate(t.Context(), io.Discard, CRC32)
+					readErr := inflateOnly(io.Discard, src, threads)
 					room := failingWriter(len(plain) - len(plain)/share)
-					_, writeErr := NewDecoder(bytes.NewReader(packed), threads).Inflate(t.Context(), &room, CRC32)
+					writeErr := inflateOnly(&room, bytes.NewReader(packed), threads)
 					if !errors.Is(readErr, errFault) || !errors.Is(writeErr, errFault) {
 						t.Errorf("%d threads: reading: %v; writing: %v", threads, readErr, writeErr)
 					}
 				}
 			}
 		})
-	}
-}
-
-func TestBGZFStopsInFrontOfAnUnsoundMember(t *testing.T) {
-	plain := append(corpus.Bytes(corpus.FASTQ, 1, sized(40, bgzfPerJob)*bgzfPlain), corpus.Bytes(corpus.Random, 1, 2*bgzfPlain+9)...)
-	var file bytes.Buffer
-	if _, err := NewCompressor(level(6)).BGZF(t.Context(), &file, bytes.NewReader(plain)); err != nil {
-		t.Fatal(err)
-	}
-	members, err := gzip.NewReader(bytes.NewReader(file.Bytes()))
-	if err != nil {
-		t.Fatal(err)
-	}
-	if got, err := io.ReadAll(members); err != nil || !bytes.Equal(got, plain) || !bytes.HasSuffix(file.Bytes(), []byte(bgzfEnd)) {
-		t.Fatalf("compress/gzip reads %d bytes, %v", len(got), err)
-	}
-	for member, start := 0, 0; start < file.Len(); member++ {
-		n := bgzfMemberLen(file.Bytes()[start:])
-		// In turn: the stated size, the data, the checksum, the length.
-		damaged := bytes.Clone(file.Bytes())
-		damaged[start+[]int{bgzfHeaderLen - 2, bgzfHeaderLen + (n-26)/2 - 1, n - 8, n - 1}[member%4]] ^= 4
-		var got bytes.Buffer
-		d := NewDecoder(bytes.NewReader(damaged), 2)
-		summary, err := d.InflateBGZF(t.Context(), &got)
-		rest, _ := io.ReadAll(d)
-		want := plain[:min(member*bgzfPlain, len(plain))]
-		if err != nil || !bytes.Equal(got.Bytes(), want) || summary.Packed != int64(start) || !bytes.Equal(rest, damaged[start:]) {
-			t.Fatalf("member %d damaged: %+v, %v", member, summary, err)
-		}
-		start += n
 	}
 }
 
@@ -195,8 +196,8 @@ func FuzzInflateAtEveryThreadCount(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, insert []byte, at uint16, removed uint8, atMarker bool) {
 		from := int(at) % len(groups)
-		if next := indexMarker(groups[from:]); atMarker && next >= 0 {
-			from += next + len(marker)
+		if next := MarkerEnd(groups[from:]); atMarker && next >= 0 {
+			from += next
 		}
 		packed := append(append(groups[:from:from], insert...), groups[min(from+int(removed), len(groups)):]...)
 		got, _ := inflateAlike(t, packed)

@@ -2,119 +2,93 @@ package parallel
 
 import (
 	"io"
-	"slices"
-
-	"github.com/headstart/headstart/internal/sys"
+	"time"
 )
 
-// Reads start small, for small files, and double while the source fills them.
+// Reads start small, for small streams, and double while the source fills them.
 const (
-	firstRead = 16 << 10
-	fullRead  = 256 << 10
-	aheadRead = 512 << 10 // worth waking a thread for
+	firstRead = 4 << 10
+	smallRead = 16 << 10  // the most that a stream may hold between calls
+	largeRead = 256 << 10 // during a copy, and for jobs
 )
 
 // An input is a buffered reader that can take back any amount.
 type input struct {
-	src      io.Reader
-	err      error  // from src; reported, every time, once the buffer is spent
-	buf      []byte // buf[next:] is unread
-	next     int
+	source   source
+	err      error // from the source; reported, every time, once the buffer is spent
+	buf      *buffer
+	next     int // the first unread byte of buf
 	offset   int64
 	readSize int
+	maxRead  int
 
-	ahead *aheadReader // nil until the first read ahead
+	mayPrefetch bool // a helper may read ahead
+	stopwatch   stopwatch
+	prefetcher  *prefetcher
 }
 
-// An aheadReader makes one read at a time on another goroutine.
-type aheadReader struct {
-	buf     []byte // read into from headroom on
-	pending bool   // a result is to come, and until then buf is the goroutine's
-	read    func() // the goroutine, made once so that starting it allocates nothing
-	result  chan readResult
-}
-
-func newAheadReader(src io.Reader) *aheadReader {
-	a := &aheadReader{result: make(chan readResult, 1)}
-	a.read = func() {
-		n, err := sys.ReadSome(src, a.buf[headroom:])
-		a.result <- readResult{n, err}
-	}
-	return a
-}
-
-type readResult struct {
-	n   int
-	err error
-}
-
-// headroom takes the unread rest of the last buffer: in serial decoding, less than a block header.
-const headroom = 1 << 10
-
-// readAhead has another goroutine make the next read.
-func (in *input) readAhead() {
-	if in.ahead == nil {
-		in.ahead = newAheadReader(in.src)
-	}
-	a := in.ahead
-	if a.pending || in.err != nil {
-		return
-	}
-	a.buf = slices.Grow(a.buf[:0], headroom+aheadRead)[:headroom+aheadRead]
-	a.pending = true
-	go a.read()
-}
-
-// takeReadAhead waits for that read. It swaps the two buffers if it can, to spare a copy.
-func (in *input) takeReadAhead() (n int) {
-	a, rest := in.ahead, in.unread()
-	result := <-a.result
-	a.pending, in.err = false, result.err
-	if len(rest) > headroom {
-		in.buf = append(in.buf, a.buf[headroom:][:result.n]...)
-		return result.n
-	}
-	in.next = headroom - len(rest)
-	copy(a.buf[in.next:], rest)
-	in.buf, a.buf = a.buf[:headroom+result.n], in.buf
-	return result.n
-}
-
-func (in *input) unread() []byte { return in.buf[in.next:] }
+func (in *input) unread() []byte { return in.buf.data()[in.next:] }
 
 func (in *input) skip(n int) {
 	in.next += n
 	in.offset += int64(n)
 }
 
-// more makes one read, and returns an error only if that brought nothing.
-func (in *input) more() error {
-	if in.err != nil {
-		return in.err
+// more makes one read, and returns an error only if that brought nothing. The caller
+// is sure to consume all that is unread, and so many bytes more.
+func (in *input) more(certain int) error {
+	var n int
+	switch {
+	case in.err != nil:
+	case in.prefetcher != nil:
+		n = in.accept(<-in.prefetcher.reads)
+	case in.mayPrefetch && in.readSize == largeRead:
+		began := time.Now()
+		n = in.read(certain)
+		// A pipe or a socket reads ahead by itself, and may pause for ever.
+		if in.stopwatch.isSlow(began, n) && in.source.neverPauses() {
+			in.startPrefetcher()
+		}
+	default:
+		n = in.read(certain)
 	}
-	read := in.read
-	if in.ahead != nil && in.ahead.pending {
-		read = in.takeReadAhead
-	}
-	if read() == 0 {
+	if n == 0 {
 		return in.err
 	}
 	return nil
 }
 
-func (in *input) read() (n int) {
-	in.readSize = max(in.readSize, firstRead)
-	// The unread bytes move to the front only if as many are spent, so that moving takes linear time.
-	if in.next > 0 && in.next >= len(in.unread()) {
-		in.buf, in.next = append(in.buf[:0], in.unread()...), 0
-	}
-	in.buf = slices.Grow(in.buf, in.readSize)
-	n, in.err = sys.ReadSome(in.src, in.buf[len(in.buf):][:in.readSize])
-	in.buf = in.buf[:len(in.buf)+n]
+func (in *input) read(certain int) (n int) {
+	in.readSize = min(max(in.readSize, firstRead), in.maxRead)
+	in.makeRoom(in.readSize)
+	have := len(in.buf.bytes)
+	n, in.err = in.source.read(in.buf.bytes[have:have+in.readSize], certain)
+	in.buf.bytes = in.buf.bytes[:have+n]
 	if n == in.readSize {
-		in.readSize = min(2*in.readSize, fullRead)
+		in.readSize = min(4*in.readSize, in.maxRead)
 	}
 	return n
+}
+
+// makeRoom sees to it that n bytes fit after the unread ones. It also gives up a buffer
+// that has grown far larger than reads need.
+func (in *input) makeRoom(n int) {
+	rest, size := in.unread(), cap(in.buf.data())
+	switch need := len(rest) + n; {
+	case need > size || size > 4*max(need, in.maxRead):
+		in.moveTo(newBuffer(need), 0)
+	case in.next+need > size:
+		in.buf.bytes, in.next = append(in.buf.bytes[:0], rest...), 0
+	}
+}
+
+// moveTo puts the unread bytes at an offset of another buffer, which replaces the current one.
+func (in *input) moveTo(b *buffer, at int) {
+	end := at + len(in.unread())
+	b.bytes = b.bytes[:max(end, len(b.bytes))]
+	copy(b.bytes[at:end], in.unread())
+	free(&in.buf)
+	in.buf, in.next = b, at
 }
 
 // takeBack puts the bytes that were consumed last in front of the unread ones.
@@ -123,16 +97,16 @@ func (in *input) takeBack(consumed [][]byte) {
 	for _, part := range consumed {
 		total += len(part)
 	}
+	if total == 0 {
+		return
+	}
 	if total > in.next {
-		unread := len(in.unread())
-		grown := slices.Grow(in.buf[:0], total+unread)[:total+unread]
-		copy(grown[total:], in.unread())
-		in.buf, in.next = grown, total
+		in.moveTo(newBuffer(total+len(in.unread())), total)
 	}
 	in.skip(-total)
 	at := in.next
 	for _, part := range consumed {
-		at += copy(in.buf[at:], part)
+		at += copy(in.buf.bytes[at:], part)
 	}
 }
 
@@ -151,7 +125,7 @@ func (in *input) Failure() error {
 // They stay valid until the next call of any method.
 func (in *input) Peek(n int) ([]byte, error) {
 	for len(in.unread()) < n {
-		if err := in.more(); err != nil {
+		if err := in.more(n - len(in.unread())); err != nil {
 			return in.unread(), err
 		}
 	}

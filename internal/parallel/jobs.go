@@ -1,22 +1,17 @@
 package parallel
 
 import (
-	"cmp"
-	"context"
-	"errors"
-
-	"github.com/headstart/headstart/internal/codec/inflate"
-	"github.com/headstart/headstart/internal/codec/rfc1951"
+	"io"
+	"time"
 )
 
 // Parallel decoding is a guess that is checked in order.
 //
-// The calling goroutine cuts the input into jobs: at markers, or at the sizes
-// that BGZF headers state. A crew of workers decodes each job with
-// no history, into a buffer of fixed size. A writer goroutine takes the jobs in
-// order. The first job starts where serial decoding stood, and a job is whole
-// if it ended exactly where it was cut; so the start of every job behind whole
-// ones is true, and what it decoded is right as far as it got.
+// A Splitter cuts the input into jobs: at markers, or at sizes that a format states.
+// Workers decode each job with no history, and Next returns their outputs in order.
+// The first job starts where serial decoding stood, and a job is whole if it ended
+// exactly where it was cut. So the start of every job after whole ones is true, and
+// what it decoded is right as far as it got.
 //
 // The first job that is not whole ends the run, whatever the reason: a marker
 // that was only data, a match that reaches before the job, a full buffer,
@@ -24,108 +19,234 @@ import (
 // takes back what was not used, and serial decoding goes on from that job's
 // state, with the real history. So only serial decoding ever reports a fault.
 //
+// A run also ends when no job is under way and the source pauses, so that the
+// start of a job is delivered without waiting for its end.
+//
 // Memory is the number of jobs times their buffers, whatever the expansion.
 const (
-	jobOutput = maxGroup + 4<<10
-	jobInput  = maxGroup + maxGroup/64 // stored data grows a little
-	// leastJobInput joins groups too small to be worth a goroutine. Deflate
-	// cannot expand that much to more than a megabyte.
-	leastJobInput = 1 << 10
-	// spareJobs keep the workers busy while a slow job holds up the writer.
-	spareJobs = 2
+	// pause is how long a source may give nothing before a run ends for it.
+	pause = 2 * time.Millisecond
+	// leastSharedStream keeps a library's short streams off the workers, and small.
+	leastSharedStream = 1 << 20
 )
 
-// A job belongs to the cutting goroutine, then to a worker until done is signalled, then
-// to the writer.
-type job struct {
-	in       []byte
-	used     int    // of in
-	out      []byte // decoded up to end
-	end      int
-	sum      uint32 // of out[:end]
-	whole    bool   // it ended exactly where it was cut
-	inflater *inflate.Decoder
-	done     chan struct{}
+// jobsWanted keeps the workers busy while a slow job holds up the others.
+func jobsWanted(threads int) int { return threads + 3 }
+
+// A jobRun is the part of a Decoder that runs jobs.
+type jobRun struct {
+	splitter    Splitter // nil between runs
+	standsAlone bool     // the run is no part of a deflate stream
+	cutting     *Job     // it has no end yet
+	allCut      bool
+	jobs        *backlog[*Job] // nil until the first run
+	current     *Job           // its output was returned last
+
+	serialUntil     int64 // the input up to here has had its chance in parallel
+	inSize, outSize int   // of the last job, as a guess for the next
+	timer           *time.Timer
 }
 
-func (d *Decoder) emptyJob(sum Checksum) *job {
-	j, ok := d.jobs.take()
-	if !ok {
-		j = &job{
-			in:       make([]byte, 0, groupSize),
-			out:      make([]byte, jobOutput),
-			inflater: new(inflate.Decoder),
-			done:     make(chan struct{}, 1),
+func (d *Decoder) depth() int {
+	workers := d.workers
+	if workers.memory > 0 {
+		workers.memory = max(workers.memory-helpersSize, 1)
+	}
+	if workers.Threads() == 1 {
+		return 0
+	}
+	// The input counts twice, since it may be taken back.
+	return workers.depth(jobsWanted, 2*bufferSize(maxJobInput)+bufferSize(maxJobOutput))
+}
+
+// mayRunJobs gives each byte one chance, so that wrong guesses cost linear time.
+// So many bytes are decoded and not yet counted.
+func (d *Decoder) mayRunJobs(fresh int) bool {
+	if d.Offset() < d.serialUntil || d.workers.isShared() && d.decoded+int64(fresh) < leastSharedStream {
+		return false
+	}
+	return (d.mayPrefetch || d.source.neverPauses()) && d.depth() > 0
+}
+
+// StartJobs makes Next return what the Splitter's jobs decode, and then io.EOF. That may
+// be nothing: the run stops in front of whatever is not sound, and the caller meets any
+// fault in the ordinary way. It reports false if jobs cannot run now.
+func (d *Decoder) StartJobs(s Splitter) bool {
+	if !d.mayRunJobs(0) {
+		return false
+	}
+	d.begin(NoChecksum)
+	d.splitter, d.standsAlone = s, true
+	return true
+}
+
+func (d *Decoder) nextFromJobs() ([]byte, error) {
+	j := d.nextJob()
+	if j == nil {
+		return nil, d.endRun(nil)
+	}
+	d.current = j
+	decoded := j.out.data()
+	d.outSize = len(decoded)
+	d.summary.Sum = d.sum.join(d.summary.Sum, j.sum, len(decoded))
+	if !d.standsAlone {
+		d.remember(decoded)
+	}
+	if j.whole {
+		return decoded, nil
+	}
+	d.inflater, j.Inflater = j.Inflater, d.inflater
+	return decoded, d.endRun(j.Input())
+}
+
+// nextJob keeps the workers supplied until the oldest job is done. It returns nil if there is none.
+func (d *Decoder) nextJob() *Job {
+	if d.jobs == nil {
+		d.jobs = newBacklog[*Job](d.workers.pool)
+	}
+	for {
+		var (
+			reads  <-chan prefetched
+			done   <-chan struct{}
+			paused <-chan time.Time
+		)
+		if d.cutJobs() {
+			reads = d.prefetcher.reads
+		}
+		switch {
+		case len(d.jobs.queue) > 0:
+			done = d.jobs.queue[0].done
+		case reads == nil:
+			return nil
+		case d.timer == nil:
+			d.timer = time.NewTimer(pause)
+			paused = d.timer.C
+		default:
+			d.timer.Reset(pause)
+			paused = d.timer.C
+		}
+		select {
+		case read := <-reads:
+			d.accept(read)
+		case <-done:
+			return d.jobs.pop()
+		case <-paused:
+			return nil
 		}
 	}
-	j.in, j.used, j.end, j.sum, j.whole = j.in[:0], 0, 0, sum.of(nil), false
+}
+
+// cutJobs starts as many jobs as it may. It reports whether it stopped for input that
+// the prefetcher has yet to bring.
+func (d *Decoder) cutJobs() (needsInput bool) {
+	for depth := d.depth(); !d.allCut; {
+		if d.cutting == nil {
+			if len(d.jobs.queue) >= depth || !d.jobs.takeSlot() {
+				return false
+			}
+			d.cutting = d.newJob()
+		}
+		j := d.cutting
+		take, verdict := d.splitter.Cut(j.in.bytes, d.unread())
+		j.in = j.in.withRoom(len(j.in.bytes) + take)
+		j.in.bytes = append(j.in.bytes, d.unread()[:take]...)
+		d.skip(take)
+		switch {
+		case verdict != NeedMore || d.err != nil: // serial decoding meets the error again
+			d.allCut = verdict != Complete
+			if len(j.in.bytes) > 0 {
+				d.cutting, d.inSize = nil, len(j.in.bytes)
+				d.jobs.queue = append(d.jobs.queue, j)
+				j.start(d.workers.pool)
+			}
+		case !d.mayPrefetch:
+			d.maxRead = largeRead
+			d.read(0)
+		case d.prefetcher == nil:
+			d.startPrefetcher()
+		case len(d.prefetcher.reads) > 0:
+			d.accept(<-d.prefetcher.reads)
+		default:
+			return true
+		}
+	}
+	return false
+}
+
+func (d *Decoder) newJob() *Job {
+	j, ok := d.jobs.reuse()
+	if !ok {
+		j = new(Job)
+		j.init(j.decode)
+	}
+	j.Inflater, j.splitter, j.hasSlot = newInflater(), d.splitter, true
+	j.in, j.used, j.outSize = newBuffer(d.inSize), 0, d.outSize
+	j.sumKind, j.sum, j.whole = d.sum, d.sum.empty(), false
 	return j
 }
 
-var errNotWhole = errors.New("job is not whole")
-
-// mayRunAhead gives each byte one chance, so that wrong guesses cost linear time.
-func (d *Decoder) mayRunAhead() bool { return d.threads > 1 && d.Offset() >= d.serialUntil }
-
-// runJobs decodes until cut finds no more or a job is not whole. It returns that
-// job, if any, which stays intact until the next run.
-func (d *Decoder) runJobs(ctx context.Context, out *output, cut func(*job) (more bool), decode func(*job)) (*job, error) {
-	workers := newCrew(d.threads, func(j *job) {
-		decode(j)
-		j.done <- struct{}{}
-	})
-	var unfinished []*job // the job that ended the run, and all behind it
-	// The queue bounds the jobs: the writer holds one more, and so does this goroutine.
-	writer := startOrderedWriter(d.threads+spareJobs, func(j *job, discard bool) error {
-		<-j.done
-		if discard {
-			j.used = 0
-			unfinished = append(unfinished, j)
-			return nil
-		}
-		if err := out.writeJob(j); err != nil {
-			unfinished = append(unfinished, j)
-			return err
-		}
-		d.jobs.put(j)
-		return nil
-	})
-	for more := true; more && ctx.Err() == nil; {
-		j := d.emptyJob(out.sum)
-		more = cut(j)
-		workers.add(j)
-		more = writer.add(j) && more
-	}
-	err := writer.wait()
-	d.serialUntil = d.Offset()
-	unused := make([][]byte, len(unfinished))
-	for i, j := range unfinished {
-		unused[i] = j.in[j.used:]
-		d.jobs.put(j)
-	}
-	d.takeBack(unused)
-	if errors.Is(err, errNotWhole) {
-		return unfinished[0], nil
-	}
-	return nil, cmp.Or(err, ctx.Err())
-}
-
-// writeJob writes what a job decoded, and returns errNotWhole if no job may follow it.
-func (o *output) writeJob(j *job) error {
-	decoded := j.out[:j.end]
-	if err := o.write(decoded, o.sum.join(o.summary.Sum, j.sum, j.end)); err != nil {
-		return err
-	}
-	o.remember(decoded)
-	if !j.whole {
-		return errNotWhole
+// endRun throws away the jobs under way. The input takes back theirs, after the unused
+// rest of the current job. The result is Next's error.
+func (d *Decoder) endRun(rest []byte) error {
+	standsAlone := d.standsAlone
+	d.dropJobs(rest)
+	d.splitter, d.standsAlone, d.starved = nil, false, false
+	if standsAlone {
+		return io.EOF
 	}
 	return nil
 }
 
-// remember keeps the last window of what the jobs wrote.
-func (o *output) remember(written []byte) {
-	written = written[max(len(written)-rfc1951.WindowSize, 0):]
-	kept := o.window[max(len(o.window)+len(written)-rfc1951.WindowSize, 0):]
-	o.window = append(append(o.window[:0], kept...), written...)
+func (d *Decoder) dropJobs(rest []byte) {
+	dropped, unused := d.jobs.queue, [][]byte{rest}
+	for _, j := range dropped {
+		j.cancelled.Store(true)
+	}
+	for _, j := range dropped {
+		<-j.done
+	}
+	if d.cutting != nil {
+		dropped = append(dropped, d.cutting)
+	}
+	for _, j := range dropped {
+		unused = append(unused, j.in.bytes)
+	}
+	d.serialUntil = d.Offset()
+	d.takeBack(unused)
+	for _, j := range dropped {
+		d.freeJob(j)
+	}
+	d.jobs.queue, d.cutting, d.allCut = dropped[:0], nil, false
+	if !d.copying {
+		d.maxRead = smallRead
+		if d.err == io.EOF {
+			d.err = nil // the file may have grown by the time its end is reached
+		}
+	}
+}
+
+// StopJobs gives back the pool's slots, for a stream that may not be read again. It can be,
+// and the bytes that Next returned last stay valid.
+func (d *Decoder) StopJobs() {
+	if d.splitter != nil && d.jobs != nil {
+		d.dropJobs(nil)
+	}
+	if d.current != nil {
+		d.jobs.returnSlot(&d.current.hasSlot)
+	}
+}
+
+func (d *Decoder) freeCurrentJob() {
+	if d.current != nil {
+		d.freeJob(d.current)
+		d.current = nil
+	}
+}
+
+func (d *Decoder) freeJob(j *Job) {
+	free(&j.in)
+	free(&j.out)
+	freeInflater(&j.Inflater)
+	d.jobs.returnSlot(&j.hasSlot)
+	d.jobs.spare = append(d.jobs.spare, j)
 }

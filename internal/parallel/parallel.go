@@ -1,5 +1,5 @@
-// Package parallel runs the deflate codecs on all cores, between a reader and a
-// writer. It sees bytes, never files or flags.
+// Package parallel runs the deflate codecs on all cores, and puts the results in
+// order. It sees bytes, never files, flags or the framing of a file format.
 //
 // A compressed stream is cut into pieces, the unit of work, and pieces form
 // groups, the unit of independence:
@@ -11,7 +11,16 @@
 // many cores busy on a modest file; large groups cost little in size, and still
 // let a reader decode one group on each core.
 //
-// Compressing starts in compress.go, and decoding in decode.go.
+// The caller drives: it writes to a [Deflater], and asks a [Decoder] for the next
+// bytes. Three kinds of goroutine take part:
+//
+//	the caller  cuts the input into tasks, and takes their results in order
+//	workers     only compute, and end when no task waits (workers.go)
+//	helpers     read or write beside the caller, during one long call (helper.go)
+//
+// So between calls nothing touches the source or the destination, and a stream
+// that is dropped leaves nothing running. Buffers, encoders and decoding tables
+// come from pools, and a stream holds them only while it needs them.
 package parallel
 
 // A Summary describes the bytes that went through.
@@ -21,10 +30,12 @@ type Summary struct {
 	Sum    uint32 // of the plain bytes
 }
 
-// marker is the end of one empty stored block and the whole of another.
 const (
-	emptyStoredBlock = "\x00\x00\x00\xff\xff"
-	marker           = "\x00\x00\xff\xff" + emptyStoredBlock
+	// flushMark ends an empty stored block, and so every flush.
+	flushMark        = "\x00\x00\xff\xff"
+	emptyStoredBlock = "\x00" + flushMark
+	// marker is the end of one empty stored block and the whole of another.
+	marker = flushMark + emptyStoredBlock
 )
 
 // maxGroup is the longest group that is written, and that is decoded in parallel.

@@ -1,162 +1,90 @@
 package parallel
 
 import (
-	"cmp"
-	"context"
 	"io"
 
 	"github.com/headstart/headstart/internal/codec/inflate"
 	"github.com/headstart/headstart/internal/codec/rfc1951"
 )
 
-// A chunk is the unit of serial output. Alone, a thread does best with one that
-// stays in its own cache; a second thread is worth waking only for more.
+// The caller decodes into one buffer, the chunk, and sums the bytes while they are in
+// its cache. The sizes leave out the window.
 const (
-	firstChunk    = 64 << 10
-	soloChunk     = 256 << 10
-	handoverChunk = 1 << 20
-	chunksQueued  = 3
+	// smallChunk is what a stream may hold between calls. With the input and the tables it
+	// comes to less than three times the memory of compress/gzip.
+	smallChunk = 40 << 10
+	// largeChunk makes fewer writes and moves the window less often, and still fits the cache.
+	largeChunk = 256 << 10
 )
 
-// A chunk holds a window of history in buf[:start], and new bytes up to end.
-type chunk struct {
-	buf        []byte
-	start, end int
+func (d *Decoder) nextSerially() ([]byte, error) {
+	if d.inflater == nil {
+		d.inflater = newInflater()
+		d.inflater.Reset()
+	}
+	d.makeChunkRoom()
+	start := len(d.chunk.bytes)
+	err := d.fillChunk(start)
+	fresh := d.chunk.bytes[start:]
+	d.summary.Sum = d.sum.extend(d.summary.Sum, fresh)
+	return fresh, err
 }
 
-// fresh returns the new bytes.
-func (c chunk) fresh() []byte { return c.buf[c.start:c.end] }
-
-// window returns the history for whatever follows the chunk.
-func (c chunk) window() []byte { return c.buf[max(c.end-rfc1951.WindowSize, 0):c.end] }
-
-// A serialRun is the state of one call to Inflate.
-type serialRun struct {
-	*Decoder
-	output
-	chunk  chunk
-	size   int // of the next chunk
-	writer *orderedWriter[chunk]
+// makeChunkRoom moves the window to the front once half of the room after it is used.
+func (d *Decoder) makeChunkRoom() {
+	if d.chunk == nil {
+		d.chunk = newBuffer(rfc1951.WindowSize + smallChunk)
+	}
+	used := d.chunk.bytes
+	if cap(used)-len(used) >= (cap(used)-rfc1951.WindowSize)/2 {
+		return
+	}
+	d.chunk.bytes = append(used[:0], used[len(used)-rfc1951.WindowSize:]...)
+	if d.copying {
+		d.chunk = d.chunk.withRoom(rfc1951.WindowSize + largeChunk)
+	}
 }
 
-// Inflate decodes one raw deflate stream to dst, and leaves the input on the byte
-// after it. All that could be decoded is written before it returns, also with an
-// error. That is io.ErrUnexpectedEOF, one that wraps inflate.ErrCorrupt, or an
-// error of the source, dst or ctx as it is.
-func (d *Decoder) Inflate(ctx context.Context, dst io.Writer, sum Checksum) (Summary, error) {
-	d.inflater.Reset()
-	start := d.Offset()
-	r := &d.serial
-	*r = serialRun{Decoder: d, output: newOutput(dst, sum), size: firstChunk}
-	r.chunk = r.newChunk(nil)
-	err := r.decode(ctx)
-	err = cmp.Or(r.drain(), err)
-	r.chunks.put(r.chunk.buf)
-	r.summary.Packed = d.Offset() - start
-	return r.summary, err
-}
-
-func (r *serialRun) decode(ctx context.Context) error {
-	for ctx.Err() == nil {
-		end, used, stop, err := r.inflater.Decode(r.chunk.buf, r.chunk.end, r.unread())
-		r.chunk.end = end
-		r.skip(used)
-		switch stop {
-		case inflate.End:
-			return nil
-		case inflate.NeedOutput:
-			r.grow()
-			err = r.flush()
-		case inflate.NeedInput:
-			err = r.refill()
-		case inflate.Marker:
-			if r.mayRunAhead() {
-				err = r.decodeGroups(ctx)
+// fillChunk decodes after start until the chunk is full, or going on could mean waiting.
+func (d *Decoder) fillChunk(start int) error {
+	for {
+		if d.starved {
+			// The stream has at least one more byte.
+			if err := d.more(1 + d.follows); err == io.EOF {
+				return io.ErrUnexpectedEOF
+			} else if err != nil {
+				return err
 			}
 		}
-		if err != nil {
+		out := d.chunk.bytes
+		end, used, stop, err := d.inflater.Decode(out[:cap(out)], len(out), d.unread())
+		d.chunk.bytes, d.starved = out[:end], stop == inflate.NeedInput
+		d.skip(used)
+		switch stop {
+		case inflate.End:
+			return io.EOF
+		case inflate.Marker:
+			if d.mayRunJobs(end - start) {
+				d.splitter = groupSplitter{}
+				return nil
+			}
+		case inflate.NeedInput:
+			// A *bytes.Buffer must look empty to a writer that is about to reuse it.
+			d.source.consume(0)
+			// A stepwise source gives a few bytes at a time. Like compress/flate, wait for a flush.
+			if d.source.kind != stepwise || d.source.flushed {
+				return nil
+			}
+		default:
 			return err
 		}
 	}
-	return ctx.Err()
 }
 
-// refill gets more input for a stream that has not ended.
-func (r *serialRun) refill() error {
-	// The read may wait long, and what is decoded should not.
-	if err := r.flush(); err != nil {
-		return err
-	}
-	if err := r.more(); err == io.EOF {
-		return io.ErrUnexpectedEOF
-	} else if err != nil {
-		return err
-	}
-	if r.writer != nil {
-		r.readAhead()
-	}
-	return nil
-}
-
-// grow makes the next chunks larger, since one was filled.
-func (r *serialRun) grow() {
-	switch {
-	case r.size < soloChunk:
-		r.size = soloChunk
-	case r.threads > 1:
-		r.size = handoverChunk
-	}
-}
-
-func (r *serialRun) newChunk(window []byte) chunk {
-	size := rfc1951.WindowSize + r.size
-	buf, _ := r.chunks.take()
-	if len(buf) < size {
-		buf = make([]byte, size)
-	}
-	n := copy(buf, window)
-	return chunk{buf, n, n}
-}
-
-// flush sends the chunk on its way and starts the next.
-func (r *serialRun) flush() error {
-	full := r.chunk
-	if full.end == full.start {
-		return nil
-	}
-	if r.writer == nil && r.size == handoverChunk {
-		r.writer = startOrderedWriter(chunksQueued-1, r.writeChunk)
-	}
-	if r.writer == nil {
-		// The freed buffer comes straight back, still in the CPU's cache.
-		err := r.writeChunk(full, false)
-		r.chunk = r.newChunk(full.window())
-		return err
-	}
-	r.chunk = r.newChunk(full.window())
-	if !r.writer.add(full) {
-		return r.drain()
-	}
-	return nil
-}
-
-func (r *serialRun) writeChunk(c chunk, discard bool) (err error) {
-	if !discard {
-		err = r.sumAndWrite(c.fresh())
-	}
-	r.chunks.put(c.buf)
-	return err
-}
-
-// drain returns once everything decoded is written.
-func (r *serialRun) drain() error {
-	rest := r.chunk.fresh()
-	r.chunk.start = r.chunk.end
-	if writer := r.writer; writer != nil {
-		r.writer = nil
-		if err := writer.wait(); err != nil {
-			return err
-		}
-	}
-	return r.sumAndWrite(rest)
+// remember keeps the last window of what the jobs decoded, for serial decoding to go on from.
+func (d *Decoder) remember(decoded []byte) {
+	decoded = decoded[max(len(decoded)-rfc1951.WindowSize, 0):]
+	window := d.chunk.bytes
+	kept := window[max(len(window)+len(decoded)-rfc1951.WindowSize, 0):]
+	d.chunk.bytes = append(append(window[:0], kept...), decoded...)
 }

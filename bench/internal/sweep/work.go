@@ -8,13 +8,11 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/klauspost/compress/gzip"
+	serial "github.com/klauspost/compress/gzip"
 	"golang.org/x/sync/errgroup"
 
 	"github.com/headstart/headstart/bench/internal/trial"
-	"github.com/headstart/headstart/internal/codec/deflate"
-	"github.com/headstart/headstart/internal/format"
-	"github.com/headstart/headstart/internal/parallel"
+	"github.com/headstart/headstart/gzip"
 )
 
 // A Consumer is what uses the bytes.
@@ -50,16 +48,21 @@ func (w Work) String() string {
 func (w Work) do(ctx context.Context, dst io.Writer, src io.Reader) error {
 	switch w.Consumer {
 	case Gzip:
-		packer, err := gzip.NewWriterLevel(dst, w.Level)
+		packer, err := serial.NewWriterLevel(dst, w.Level)
 		if err != nil {
 			return err
 		}
 		_, err = trial.Copy(ctx, packer, src)
 		return errors.Join(err, packer.Close())
 	case ParallelGzip:
-		compressor := parallel.NewCompressor(parallel.CompressOptions{Options: deflate.Options{Level: w.Level}})
-		_, err := format.Write(ctx, dst, src, format.Header{Format: format.Gzip}, compressor, w.Level)
-		return err
+		packer, err := gzip.NewWriterLevel(dst, w.Level)
+		if err != nil {
+			return err
+		}
+		if _, err := packer.ReadFrom(cancellable{ctx, src}); err != nil {
+			return err
+		}
+		return packer.Close()
 	default:
 		if prefetcher, ok := src.(io.WriterTo); ok { // as pcat does, sparing a copy
 			_, err := prefetcher.WriteTo(dst)
@@ -68,6 +71,19 @@ func (w Work) do(ctx context.Context, dst io.Writer, src io.Reader) error {
 		_, err := trial.Copy(ctx, dst, src)
 		return err
 	}
+}
+
+// A cancellable reader fails once its context is done.
+type cancellable struct {
+	ctx context.Context
+	src io.Reader
+}
+
+func (c cancellable) Read(p []byte) (int, error) {
+	if err := c.ctx.Err(); err != nil {
+		return 0, err
+	}
+	return c.src.Read(p)
 }
 
 // expected returns the digest of the right output, having checked that this

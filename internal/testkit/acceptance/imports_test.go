@@ -26,6 +26,7 @@ var forbidden = map[string][]string{
 	"cmd/pcat":   slowToStart,
 	"cmd/pcache": {"gonum.org", module + "bench"},
 
+	"gzip":                      filesAndFlags,
 	"internal/codec":            append([]string{module + "internal/format", module + "internal/parallel"}, filesAndFlags...),
 	"internal/parallel":         append([]string{module + "internal/format"}, filesAndFlags...),
 	"internal/format":           filesAndFlags,

@@ -21,7 +21,7 @@ func (j *job) work(input *prefetch.Reader, threads int) {
 	}
 
 	convert := func(dst io.Writer) (format.Totals, error) {
-		return format.Write(j.ctx, dst, input, j.newHeader(), j.compressor, j.Codec.Level)
+		return format.Write(j.ctx, dst, input, j.newHeader(), j.compressor)
 	}
 	if j.Action != Compress {
 		decoder := format.NewReader(input, threads)
@@ -99,12 +99,18 @@ func (j *job) apply(convert transform, dst io.Writer) (whole bool) {
 	case errors.Is(err, format.ErrTrailingGarbage):
 		j.Done = true
 		j.note(Warning, j.Input, err)
+	case errors.Is(err, format.ErrNoEndMarker) && j.makesFile():
+		j.Done = true
+		j.note(Warning, j.Input, format.ErrNoEndMarker)
+	case errors.Is(err, format.ErrNoEndMarker) && j.Action != Test:
+		j.Done = true
+		j.note(Notice, j.Input, format.ErrNoEndMarker) // as in bgzip, a pipeline goes on
 	case unwritten && toStdout:
 		j.note(Fatal, j.Output, err)
 	case unwritten:
 		j.note(Failure, j.Output, err)
 	case toStdout && j.Action == Compress && sink.used:
-		j.note(Fatal, j.Input, err) // nothing behind half a member could be decoded
+		j.note(Fatal, j.Input, err) // nothing after half a member could be decoded
 	default:
 		j.note(Failure, j.Input, err)
 	}
