@@ -126,9 +126,13 @@ func TestHeaderCRCCoversTheWholeHeader(t *testing.T) {
 func TestWhatFollowsTheLastMember(t *testing.T) {
 	zeros := string(make([]byte, 70_000))
 	for name, packed := range samples(t, short) {
+		oneByte := ErrTruncated // as in gzip, which does not read zlib and treats zip apart
+		if name == Zlib.String() || strings.HasSuffix(name, " zip") || name == Zip.String() {
+			oneByte = ErrTrailingGarbage
+		}
 		for tail, want := range map[string]error{
 			"\x00": nil, zeros: nil,
-			"j": ErrTrailingGarbage, "junk": ErrTrailingGarbage, "x^2 + y^2": ErrTrailingGarbage,
+			"j": oneByte, "junk": ErrTrailingGarbage, "x^2 + y^2": ErrTrailingGarbage,
 			zeros + "\x01": ErrTrailingGarbage, "\x00" + string(packed): ErrTrailingGarbage,
 		} {
 			if got := unpack(slices.Concat(packed, []byte(tail))); !errors.Is(got.err, want) || !bytes.Equal(got.plain, short) {

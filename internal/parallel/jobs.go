@@ -198,7 +198,7 @@ func (d *Decoder) endRun(rest []byte) error {
 }
 
 func (d *Decoder) dropJobs(rest []byte) {
-	dropped, unused := d.jobs.queue, [][]byte{rest}
+	dropped, unused := d.jobs.queue, append(make([][]byte, 0, 16), rest) // on the stack
 	for _, j := range dropped {
 		j.cancelled.Store(true)
 	}

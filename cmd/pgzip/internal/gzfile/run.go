@@ -22,7 +22,7 @@ import (
 //	prefetcher  looks up, opens and reads files before their turn
 //	dispatcher  (the caller) takes them in order. It hands a small file to a
 //	            worker, and runs a large one itself, on all threads
-//	settler     commits the outputs in batches, and reports in order
+//	committer   commits the outputs in batches, and reports in order
 //
 // So one batch is synced while the next is compressed. The workers bound the
 // memory. The backlog, the jobs between dispatch and report, bounds descriptors
@@ -58,8 +58,8 @@ type run struct {
 	backlog *semaphore.Weighted
 	queue   chan *job // the backlog, in order
 
-	blocked atomic.Int32  // goroutines that wait for the settler
-	nudge   chan struct{} // wakes the settler to look at blocked
+	blocked atomic.Int32  // goroutines that wait for the committer
+	nudge   chan struct{} // wakes the committer to look at blocked
 }
 
 // Run processes the operands, where "-" is standard input. What goes wrong with
@@ -79,14 +79,14 @@ func Run(ctx context.Context, operands iter.Seq[string], options Options, env En
 		defer stop()
 	}
 
-	settled := make(chan struct{})
+	committed := make(chan struct{})
 	go func() {
-		defer close(settled)
-		r.settle()
+		defer close(committed)
+		r.commitInOrder()
 	}()
 	r.dispatch(list)
 	close(r.queue)
-	<-settled
+	<-committed
 	return ctx.Err()
 }
 
@@ -144,7 +144,7 @@ func (r *run) dispatch(list *prefetch.List[*job]) {
 			tasks <- task{j, input}
 		}
 		if j.Stdin {
-			<-j.settled // it may have ended the run
+			j.awaitReport() // it may have ended the run
 		}
 	}
 }
@@ -185,13 +185,13 @@ func (r *run) admit(j *job) {
 	}
 	if !r.backlog.TryAcquire(j.weight) {
 		done := r.hurry()
-		_ = r.backlog.Acquire(context.Background(), j.weight) // the settler drains the backlog whatever happens
+		_ = r.backlog.Acquire(context.Background(), j.weight) // the committer drains the backlog whatever happens
 		done()
 	}
 	r.queue <- j
 }
 
-// hurry keeps the settler from waiting for a fuller batch, until done is called.
+// hurry keeps the committer from waiting for a fuller batch, until done is called.
 func (r *run) hurry() (done func()) {
 	r.blocked.Add(1)
 	select {
