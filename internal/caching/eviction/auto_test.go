@@ -62,6 +62,46 @@ func TestScanEvictsNoPriorityBlock(t *testing.T) {
 	})
 }
 
+// This is the scan guarantee of docs/cache.md, checked from outside the policy. While
+// priority blocks fill at most half the cache, one is evicted only for a normal block
+// that has been missed three times before, and was last used more recently than itself.
+func TestScanGuarantee(t *testing.T) {
+	exceptions := 0
+	rapid.Check(t, func(t *rapid.T) {
+		capacity := rapid.IntRange(1, 60).Draw(t, "capacity")
+		c := mustNew(t, Config{Capacity: capacity})
+		misses, lastUse, now := map[Key]int{}, map[Key]int{}, 0
+		access := func(k Key) {
+			now++
+			defer func() { lastUse[k] = now }()
+			if slot, hit := c.Lookup(k); hit {
+				c.Hit(slot)
+				return
+			}
+			shielded := c.Stats().Protected.Blocks <= capacity/2
+			_, victim, evicted := c.Admit(Block{Key: k, Priority: k.File == priorityFile})
+			if shielded && evicted && victim.File == priorityFile {
+				exceptions++
+				if k.File == priorityFile || misses[k] < 3 || lastUse[k] < lastUse[victim] {
+					t.Fatalf("%v (missed %d times, last used at %d) evicted %v (last used at %d)",
+						k, misses[k], lastUse[k], victim, lastUse[victim])
+				}
+			}
+			misses[k]++
+		}
+		for range rapid.IntRange(1, 30).Draw(t, "steps") {
+			file := rapid.Uint64Range(priorityFile, scannedFile).Draw(t, "file")
+			blocks := rapid.Int64Range(1, int64(capacity)*int64(1+2*file)*2/3+1).Draw(t, "blocks")
+			for i := range blocks * rapid.Int64Range(1, 6).Draw(t, "laps") {
+				access(Key{file, i % blocks})
+			}
+		}
+	})
+	if exceptions == 0 {
+		t.Error("no priority block was ever evicted, so the rule was not put to the test")
+	}
+}
+
 func TestRepeatedBackupsSpareBothPools(t *testing.T) {
 	c := mustNew(t, Config{Capacity: 1000})
 	read(c, priorityFile, 500)

@@ -126,47 +126,97 @@ func TestRefusesWhatCannotBePlayed(t *testing.T) {
 	}
 }
 
-func TestSuggestRanksByGainNotByPopularity(t *testing.T) {
-	// LRU keeps hot/ anyway, and once/ is never read again.
-	const rounds = 20
-	var reads trace.Trace
-	for round := range rounds {
-		for i := range 60 {
+// rareReads has files that are read too seldom for auto to keep them by itself.
+func rareReads(dirs ...string) *trace.Trace {
+	reads := new(trace.Trace)
+	for round := range 20 {
+		for i := range 120 {
 			reads.Add("hot/page", 1)
 			reads.Add(fmt.Sprint("once/", round, "-", i), 1)
 		}
-		for i := range 10 {
-			reads.Add(fmt.Sprint("many/", i), 1)
+		for i, dir := range dirs {
+			reads.Add(dir+"/a", int64(len(dirs)-i))
 		}
-		reads.Add("few/a", 3)
 	}
-	advice := must(Suggest(t.Context(), &reads, SuggestOptions{CacheSize: 40, BlockSize: 1}))
+	return reads
+}
+
+func TestSuggestRanksByGainNotByPopularity(t *testing.T) {
+	advice := must(Suggest(t.Context(), rareReads("large", "small"), SuggestOptions{CacheSize: 40, BlockSize: 1}))
 	var got []string
 	for _, s := range advice.Directories {
-		got = append(got, fmt.Sprintln(s.Dir, s.Files, s.Bytes, s.Reads, s.Saved))
+		got = append(got, fmt.Sprintln(s.Dir, s.Files, s.Bytes, s.Reads, s.Saved, s.Recommended))
 	}
-	if want := []string{"many 10 10 200 190\n", "few 1 3 20 57\n"}; !slices.Equal(got, want) {
+	if want := []string{"large 1 2 20 38 true\n", "small 1 1 20 19 false\n"}; !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
 	}
-	if gain := advice.Directories[0].Gain; gain != 190/float64(advice.LRU.Misses) {
-		t.Errorf("a gain of %v, of %d misses", gain, advice.LRU.Misses)
+	if gain := advice.Directories[0].Gain; gain != 38/float64(advice.Auto.Misses) {
+		t.Errorf("a gain of %v, of %d misses", gain, advice.Auto.Misses)
 	}
 }
 
-func TestSuggestRecommendsOnlyAWorthwhileGain(t *testing.T) {
-	var reads trace.Trace
-	for round := range 2 {
-		reads.Add("large/a", 30)
-		reads.Add("tiny/b", 1)
-		reads.Add(fmt.Sprint("scan/", round), 1000)
+func TestSuggestsOnlyDirectories(t *testing.T) {
+	reads := rareReads("v1.2", "index.php/news", "../outside", "hot/page", "chart.js")
+	for want, exists := range map[string]func(string) bool{
+		"[v1.2 chart.js]":  nil,
+		"[index.php/news]": func(dir string) bool { return dir == "index.php/news" },
+	} {
+		var got []string
+		for _, s := range must(Suggest(t.Context(), reads, SuggestOptions{CacheSize: 40, BlockSize: 1, IsDirectory: exists})).Directories {
+			got = append(got, s.Dir)
+		}
+		if fmt.Sprint(got) != want {
+			t.Errorf("got %v, want %v", got, want)
+		}
 	}
-	advice := must(Suggest(t.Context(), &reads, SuggestOptions{CacheSize: 100, BlockSize: 1}))
-	if dirs := advice.Directories; len(dirs) != 2 || dirs[0].Dir != "large" || !dirs[0].Recommended || dirs[1].Recommended {
-		t.Errorf("%+v", dirs)
-	}
-	if advice.LRU != (Counts{2062, 2062, 60, 60}) || advice.AutoProtected.PriorityMisses != 30 ||
-		advice.Auto.PriorityAccesses != 60 {
-		t.Errorf("%+v", advice)
+}
+
+// Every figure of the advice is what a replay of its own gives, and the recommended
+// set saves misses with the backup and costs none without.
+func TestAdviceHoldsInAReplay(t *testing.T) {
+	recommendations := 0
+	rapid.Check(t, func(t *rapid.T) {
+		var reads trace.Trace
+		for _, file := range rapid.SliceOfN(rapid.IntRange(0, 24), 50, 200).Draw(t, "files") {
+			reads.Add(fmt.Sprint(file%5, "/", file), int64(file/3))
+		}
+		capacity, backup := rapid.Int64Range(2, 60).Draw(t, "capacity"), rapid.IntRange(0, 9).Draw(t, "backup")
+		advice := must(Suggest(context.Background(), &reads, SuggestOptions{CacheSize: capacity, BlockSize: 1, Backup: backup}))
+		replayed := func(capacity int64, backup int, dirs ...string) int64 {
+			w := must(must(New(&reads, 1, backup)).Protect(dirs...))
+			return must(w.Run(context.Background(), eviction.Config{Capacity: int(capacity)}, nil)).Misses
+		}
+		var dirs []string
+		for _, s := range advice.Directories {
+			if saved := replayed(capacity, backup) - replayed(capacity, backup, s.Dir); s.Saved != saved || saved <= 0 {
+				t.Fatalf("%+v saves %d", s, saved)
+			}
+			if alone := replayed(capacity, 0); s.GainWithoutBackup != float64(alone-replayed(capacity, 0, s.Dir))/float64(alone) {
+				t.Fatalf("%+v has another gain without a backup", s)
+			}
+			if s.Recommended {
+				dirs = append(dirs, s.Dir)
+			}
+		}
+		for _, row := range advice.Sizes {
+			size := row.CacheSize
+			if want := (SizeOutcome{
+				size, Comparison{replayed(size, backup), replayed(size, backup, dirs...)}, Comparison{replayed(size, 0), replayed(size, 0, dirs...)},
+			}); row != want {
+				t.Fatalf("got %+v, want %+v", row, want)
+			}
+		}
+		if dirs == nil {
+			return
+		}
+		recommendations++
+		with := replayed(capacity, backup, dirs...)
+		if with != advice.AutoProtected.Misses || with >= advice.Auto.Misses || replayed(capacity, 0, dirs...) > replayed(capacity, 0) {
+			t.Fatalf("protecting %v does not pay: %+v", dirs, advice)
+		}
+	})
+	if recommendations == 0 {
+		t.Error("no case had anything to recommend")
 	}
 }
 

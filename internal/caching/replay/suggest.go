@@ -3,8 +3,6 @@ package replay
 import (
 	"cmp"
 	"context"
-	"maps"
-	"path"
 	"slices"
 
 	"github.com/headstart/headstart/internal/caching/eviction"
@@ -15,14 +13,11 @@ const (
 	// EvenBackup, as SuggestOptions.Backup, reads about as much as the trace itself.
 	EvenBackup = -1
 
-	// maxCandidates bounds the replays. The candidates are the directories with the
-	// most misses that any policy could avoid.
-	maxCandidates = 20
-	// worthwhile is the least share of the misses that counts, as a gain or as a cost.
-	worthwhile = 0.005
-	// payback is how many misses a directory must save for each that it costs the
-	// other files, if that cost counts.
-	payback = 2
+	// worthwhile is the least share of the misses that a directory must save to be
+	// recommended. A smaller gain is unlikely to hold for tomorrow's reads.
+	worthwhile = 0.01
+	// noticeable is the least share for which it is listed.
+	noticeable = 0.001
 )
 
 // SuggestOptions describe the cache that the advice is for.
@@ -32,6 +27,9 @@ type SuggestOptions struct {
 	// Backup is Workload.Backup, or EvenBackup. Protection matters most beside a
 	// scan, which few traces include.
 	Backup int
+	// IsDirectory, if not nil, says which of the trace's directories exist. Without
+	// it, those are left out that the trace itself shows to be something else.
+	IsDirectory func(dir string) bool
 }
 
 // Advice is what Suggest found. All misses are of blocks, over the whole trace.
@@ -40,7 +38,9 @@ type Advice struct {
 	BlockSize int64 `json:"block_size"`
 	Backup    int   `json:"backup"`
 	Accesses  int64 `json:"accesses"`
-	// Directories holds those whose protection saves any misses, best first.
+	// DataSize is the cache that holds all that the trace reads.
+	DataSize int64 `json:"data_size"`
+	// Directories holds those whose protection saves a noticeable share of the misses, best first.
 	Directories []Suggestion `json:"directories"`
 	// LRU, Auto and AutoProtected are the outcomes under lru, under auto with
 	// nothing protected, and under auto with the recommended directories protected.
@@ -48,6 +48,8 @@ type Advice struct {
 	LRU           Counts `json:"lru"`
 	Auto          Counts `json:"auto"`
 	AutoProtected Counts `json:"auto_protected"`
+	// Sizes compares several sizes of cache in rising order, CacheSize among them.
+	Sizes []SizeOutcome `json:"sizes"`
 }
 
 // A Suggestion is one directory, counting only the files directly in it.
@@ -56,61 +58,68 @@ type Suggestion struct {
 	Files int    `json:"files"`
 	Bytes int64  `json:"bytes"` // that its files take in the cache
 	Reads int64  `json:"reads"`
-	// Saved is how many fewer misses than LRU the whole trace has when this
-	// directory alone is protected, and Gain is that as a share of LRU's misses.
+	// Saved is how many fewer misses the whole trace has under auto when this
+	// directory alone is protected, and Gain is that as a share of auto's misses.
 	Saved int64   `json:"saved_misses"`
 	Gain  float64 `json:"gain"`
-	// Recommended is set if the gain is worth having, and auto does not make the
-	// other files pay for it when it joins those recommended above it.
+	// GainWithoutBackup is Gain when no backup runs. It is negative if protection then costs misses.
+	GainWithoutBackup float64 `json:"gain_without_backup"`
+	// Recommended is set if, added to those recommended above it, it saves a
+	// worthwhile share of the misses, and costs none when no backup runs.
 	Recommended bool `json:"recommended"`
 
 	files     []int
-	avoidable int64 // its misses under LRU, but for the first of each block
+	avoidable int64 // its misses with nothing protected, but for the first of each block
 }
 
-// Suggest ranks the directories of a trace by what protecting them saves.
-//
-// Each is tried under the fixed policy, at the best of a few caps. That policy
-// differs from LRU in nothing but protection, so the gain is the directory's own,
-// and what it costs the other files is taken off.
+// Suggest finds the directories of a trace that are worth protecting. It judges them
+// under auto, which is what a mount runs, and by the misses of the whole trace, so
+// what protection costs the other files is taken off.
 func Suggest(ctx context.Context, t *trace.Trace, opts SuggestOptions) (Advice, error) {
 	a, err := newAdviser(t, opts)
 	if err != nil {
 		return Advice{}, err
 	}
-	advice := Advice{CacheSize: int64(a.capacity) * a.BlockSize, BlockSize: a.BlockSize, Backup: a.Backup, Accesses: a.Accesses}
-	candidates, err := a.survey(ctx)
+	advice := Advice{
+		CacheSize: int64(a.capacity) * a.BlockSize, BlockSize: a.BlockSize, Backup: a.Backup,
+		Accesses: a.Accesses, DataSize: a.Distinct * a.BlockSize,
+	}
+	plain, err := Each([]eviction.Kind{eviction.Auto, eviction.LRU}, func(kind eviction.Kind) (outcome, error) {
+		return a.outcomeOf(ctx, a.Workload, kind)
+	})
 	if err != nil {
 		return Advice{}, err
 	}
-	if advice.Directories, err = a.rank(ctx, candidates); err != nil {
-		return Advice{}, err
-	}
-	unprotected, err := a.play(ctx, a.Workload, eviction.Auto)
+	auto, lru := plain[0], plain[1]
+	candidates, err := a.candidates(auto, opts.IsDirectory)
 	if err != nil {
 		return Advice{}, err
 	}
-	chosen, protected, err := a.recommend(ctx, advice.Directories, unprotected)
+	unprotected, err := a.alsoWithoutBackup(ctx, a.capacity, auto.Misses)
 	if err != nil {
 		return Advice{}, err
 	}
-	advice.LRU = a.lru.seenFrom(chosen, protected)
-	advice.Auto = unprotected.seenFrom(chosen, protected)
+	if advice.Directories, err = a.rank(ctx, candidates, unprotected); err != nil {
+		return Advice{}, err
+	}
+	chosen, result, err := a.recommend(ctx, advice.Directories, unprotected)
+	protected := auto
+	if err == nil && chosen != a.Workload {
+		protected, err = a.outcomeOf(ctx, chosen, eviction.Auto)
+	}
+	if err != nil {
+		return Advice{}, err
+	}
+	advice.LRU, advice.Auto = lru.seenFrom(chosen, protected), auto.seenFrom(chosen, protected)
 	advice.AutoProtected = protected.Counts
-	return advice, nil
+	advice.Sizes, err = a.sizes(ctx, chosen, result)
+	return advice, err
 }
 
 // An outcome is the result of one replay.
 type outcome struct {
 	Counts
 	byFile []int64 // misses
-}
-
-func (o outcome) missesIn(s Suggestion) (misses int64) {
-	for _, file := range s.files {
-		misses += o.byFile[file]
-	}
-	return misses
 }
 
 // seenFrom returns the counts of o, taking as priority the files that w protects,
@@ -128,7 +137,6 @@ func (o outcome) seenFrom(w *Workload, other outcome) Counts {
 type adviser struct {
 	*Workload
 	capacity int
-	lru      outcome
 }
 
 func newAdviser(t *trace.Trace, opts SuggestOptions) (*adviser, error) {
@@ -141,7 +149,7 @@ func newAdviser(t *trace.Trace, opts SuggestOptions) (*adviser, error) {
 		return nil, err
 	}
 	if opts.Backup == EvenBackup {
-		lines := int64(max(len(t.Reads), 1))
+		lines := int64(max(t.Len(), 1))
 		w.Backup = int((w.Accesses + lines - 1) / lines)
 	}
 	a := &adviser{Workload: w, capacity: w.TightCapacity()}
@@ -151,11 +159,13 @@ func newAdviser(t *trace.Trace, opts SuggestOptions) (*adviser, error) {
 	return a, err
 }
 
-func (a *adviser) play(ctx context.Context, w *Workload, kind eviction.Kind) (o outcome, err error) {
+func (a *adviser) outcomeOf(ctx context.Context, w *Workload, kind eviction.Kind) (o outcome, err error) {
+	c, err := eviction.New(eviction.Config{Kind: kind, Capacity: a.capacity})
+	if err != nil {
+		return o, err
+	}
 	o.byFile = make([]int64, len(w.Trace.Paths))
-	o.Counts, err = w.Run(ctx, eviction.Config{Kind: kind, Capacity: a.capacity}, func(line int, misses int64, _ *eviction.Cache) {
-		o.byFile[w.Trace.Reads[line].File] += misses
-	})
+	o.Counts, err = w.play(ctx, c, func(r trace.Read, misses int64) { o.byFile[r.File] += misses })
 	return o, err
 }
 
@@ -169,72 +179,36 @@ func (w *Workload) with(s Suggestion) *Workload {
 	return &wider
 }
 
-// survey plays the trace under LRU, and returns the candidates.
-func (a *adviser) survey(ctx context.Context) (candidates []*Suggestion, err error) {
-	if a.lru, err = a.play(ctx, a.Workload, eviction.LRU); err != nil {
-		return nil, err
-	}
-	byDir, byFile := map[string]*Suggestion{}, make([]*Suggestion, len(a.Trace.Paths))
-	for file, name := range a.Trace.Paths {
-		dir := path.Dir(name)
-		if byDir[dir] == nil {
-			byDir[dir] = &Suggestion{Dir: dir}
-		}
-		s := byDir[dir]
-		byFile[file], s.files = s, append(s.files, file)
-		s.Files++
-		s.Bytes += a.blocks[file] * a.BlockSize
-		s.avoidable += a.lru.byFile[file] - a.blocks[file]
-	}
-	for _, r := range a.Trace.Reads {
-		byFile[r.File].Reads++
-	}
-	all := slices.SortedFunc(maps.Values(byDir), func(x, y *Suggestion) int {
-		return cmp.Or(cmp.Compare(y.avoidable, x.avoidable), cmp.Compare(x.Dir, y.Dir))
-	})
-	return slices.DeleteFunc(all[:min(len(all), maxCandidates)], func(s *Suggestion) bool { return s.avoidable == 0 }), nil
-}
-
-// rank finds what each candidate saves, and returns those that save anything, best first.
-func (a *adviser) rank(ctx context.Context, candidates []*Suggestion) ([]Suggestion, error) {
+// rank finds what each candidate saves, and returns those that save a noticeable share, best first.
+func (a *adviser) rank(ctx context.Context, candidates []*Suggestion, unprotected misses) ([]Suggestion, error) {
 	ranked, err := Each(candidates, func(s *Suggestion) (Suggestion, error) {
 		w := a.with(*s)
-		for _, eighths := range []int64{1, 2, 4, 6} {
-			smax := int(int64(a.capacity) * eighths / 8)
-			counts, err := w.Run(ctx, eviction.Config{Kind: eviction.Fixed, Capacity: a.capacity, Smax: smax}, nil)
-			if err != nil {
-				return *s, err
-			}
-			s.Saved = max(s.Saved, a.lru.Misses-counts.Misses)
-			if int64(smax)*a.BlockSize > s.Bytes {
-				break // it fits, so a higher cap changes nothing
-			}
+		withBackup, err := w.misses(ctx, a.capacity)
+		s.Saved = unprotected.withBackup - withBackup
+		if s.Gain = float64(s.Saved) / float64(unprotected.withBackup); err != nil || s.Gain < noticeable {
+			return *s, err
 		}
-		s.Gain = float64(s.Saved) / float64(a.lru.Misses)
-		return *s, nil
+		protected, err := w.alsoWithoutBackup(ctx, a.capacity, withBackup)
+		s.GainWithoutBackup = float64(unprotected.withoutBackup-protected.withoutBackup) / float64(unprotected.withoutBackup)
+		return *s, err
 	})
 	slices.SortStableFunc(ranked, func(x, y Suggestion) int { return cmp.Compare(y.Saved, x.Saved) })
-	return slices.DeleteFunc(ranked, func(s Suggestion) bool { return s.Saved == 0 }), err
+	return slices.DeleteFunc(ranked, func(s Suggestion) bool { return s.Gain < noticeable }), err
 }
 
 // recommend marks the directories that pay together, and returns the workload that
 // protects them, with its outcome. Gains do not add up, since all share one pool.
-func (a *adviser) recommend(ctx context.Context, ranked []Suggestion, before outcome) (*Workload, outcome, error) {
-	chosen := a.Workload
-	for i, s := range ranked {
-		if s.Gain < worthwhile {
-			break
-		}
-		wider := chosen.with(s)
-		after, err := a.play(ctx, wider, eviction.Auto)
-		if err != nil {
-			return nil, outcome{}, err
-		}
-		saved := before.missesIn(s) - after.missesIn(s)
-		cost := after.Misses - before.Misses + saved
-		if float64(cost) < worthwhile*float64(before.Misses) || saved >= payback*cost {
-			chosen, before, ranked[i].Recommended = wider, after, true
+// The backup is only assumed, so a set that does harm without one is not taken.
+func (a *adviser) recommend(ctx context.Context, ranked []Suggestion, plain misses) (*Workload, SizeOutcome, error) {
+	var err error
+	chosen, best := a.Workload, plain
+	for i := 0; err == nil && i < len(ranked) && ranked[i].Gain >= worthwhile; i++ {
+		wider := chosen.with(ranked[i])
+		var m misses
+		m, err = wider.missesBothWays(ctx, a.capacity)
+		if float64(best.withBackup-m.withBackup) >= worthwhile*float64(plain.withBackup) && m.withoutBackup <= plain.withoutBackup {
+			chosen, best, ranked[i].Recommended = wider, m, true
 		}
 	}
-	return chosen, before, nil
+	return chosen, a.sizeOutcome(a.capacity, plain, best), err
 }

@@ -44,20 +44,6 @@ func LoadFiles(names []string, opts Options) (*Trace, error) {
 	return t, err
 }
 
-// Load is LoadFiles for one file, with all its reads in Trace.Reads.
-func Load(name string) (*Trace, error) {
-	t, err := LoadFiles([]string{name}, Options{})
-	if err != nil {
-		return nil, err
-	}
-	defer t.Close()
-	whole := &Trace{Paths: t.Paths, Report: t.Report}
-	return whole, t.Each(func(r Read) error {
-		whole.Reads = append(whole.Reads, r)
-		return nil
-	})
-}
-
 // A loader builds one trace from any number of files.
 type loader struct {
 	*Trace
