@@ -10,6 +10,9 @@ import (
 // and so hide what another client has written. The functions below first make the
 // kernel refresh that cache, and then let package os read it, since os.SameFile knows
 // only the results of package os. Where no refresh can be asked for, they are plain.
+//
+// A FUSE server may have a second cache, which no stat bypasses. sshfs refreshes its
+// own when the file is opened. rclone does so only after --dir-cache-time.
 
 // FreshStat is f.Stat with the server's answer, not a cached one. Use it wherever a
 // decision rests on "unchanged". It refreshes only a file that has a SyscallConn method.

@@ -124,6 +124,17 @@ func TestChangeByAnotherClientIsSeen(t *testing.T) {
 		}
 		wantFiles(t, m.backing, files{"f": text + "late\n", "f.gz": text})
 	})
+	t.Run("by a new file of the same size", func(t *testing.T) {
+		m, other := mountFaulty(t, "faulty", refuse(0)), strings.ToUpper(text)
+		m.on("fsync", func() syscall.Errno {
+			return fs.ToErrno(os.Rename(filepath.Join(m.backing, "next"), filepath.Join(m.backing, "f")))
+		})
+		files{"f": text, "next": other}.write(t, m.backing)
+		if status, printed := run(t, "pgzip", m.path("f")); status != 2 || !strings.Contains(printed, "file changed") {
+			t.Errorf("status %d, %q", status, printed)
+		}
+		wantFiles(t, m.backing, files{"f": other, "f.gz": text})
+	})
 	t.Run("before", func(t *testing.T) {
 		m := mountFaulty(t, "faulty", refuse(0))
 		files{"f": text}.write(t, m.backing)

@@ -5,6 +5,7 @@ import (
 	"io/fs"
 	"os"
 	"slices"
+	"syscall"
 
 	"github.com/headstart/headstart/internal/sys/filestate"
 )
@@ -89,7 +90,7 @@ func (o *Output) complete() {
 }
 
 func (o *Output) removeInput() error {
-	now, err := filestate.FreshStatName(o.input.Name)
+	now, err := o.statInput()
 	switch {
 	case err == nil && changed(o.input.Info, now):
 		return ErrChanged
@@ -103,6 +104,19 @@ func (o *Output) removeInput() error {
 		return &RemoveError{failure("remove", o.input.Name, err)}
 	}
 	return nil
+}
+
+// statInput takes the last look at the input.
+func (o *Output) statInput() (fs.FileInfo, error) {
+	// sshfs has a cache of its own below the kernel's, and NFS outside Linux has no
+	// call that refreshes its cache. Both ask the server when a file is opened.
+	if o.fs.remote && !o.KeepInput {
+		// A FIFO may have taken the name, and would block the open.
+		if file, err := os.OpenFile(o.input.Name, os.O_RDONLY|syscall.O_NONBLOCK, 0); err == nil {
+			_ = file.Close()
+		}
+	}
+	return filestate.FreshStatName(o.input.Name)
 }
 
 func isLink(name string) bool {
