@@ -13,12 +13,14 @@ func Update(crc uint32, p []byte) uint32 {
 	return crc32.Update(crc, crc32.IEEETable, p)
 }
 
-// Join returns the CRC of two runs of bytes from the CRC of each.
+// Join returns the CRC of two runs of bytes from the CRC of each. The second run
+// moves the first up by its length; the inversions at the start and the end cancel out.
 func Join(first, second uint32, secondLen int) uint32 {
 	return shift(first, 8*uint64(secondLen)) ^ second
 }
 
 // shift multiplies by x^n, which is what appending n bits does to a remainder.
+// It squares its way through the bits of n.
 func shift(a uint32, n uint64) uint32 {
 	const x = 1 << 30
 	for power := uint32(x); n > 0 && a != 0; n >>= 1 {
@@ -30,6 +32,8 @@ func shift(a uint32, n uint64) uint32 {
 	return a
 }
 
+// multiply returns a·b modulo the polynomial. Each turn takes a's lowest term, and
+// multiplies b by x.
 func multiply(a, b uint32) (product uint32) {
 	for ; a != 0; a <<= 1 {
 		product ^= b & -(a >> 31)

@@ -21,7 +21,7 @@ func (w *bitWriter) put(value uint64, width uint) {
 	w.count += width
 	binary.LittleEndian.PutUint64(w.out[w.pos:], w.pending)
 	w.pos += int(w.count >> 3)
-	w.pending >>= w.count & 56
+	w.pending >>= w.count & 56 // the whole bytes
 	w.count &= 7
 }
 
@@ -66,6 +66,7 @@ func (s *slotCodes) set(c *blockCode) {
 	}
 }
 
+// packTokensGo writes each token with one put: at most 15+5 bits of a length, and 15+13 of a distance.
 func packTokensGo(w *bitWriter, codes *slotCodes, tokens []token) {
 	local := *w // lets the compiler keep it in registers
 	for _, t := range tokens {

@@ -3,10 +3,14 @@
 #include "go_asm.h"
 #include "textflag.h"
 
-#define TOKENS SI
-#define END    R8
-#define SECOND BX
+// Both kernels here walk over tokens, which token.go draws. Neither branches on a token's kind.
 
+#define TOKENS SI // the next token
+#define END    R8 // of the tokens, which are a whole number of groups
+#define SECOND BX // a token's second slot
+
+// COUNT_TOKEN counts both slots of a token in the table at DI. It spoils the token's register.
+// RORX serves as a shift that keeps its source; the masks remove what it rotates in.
 #define COUNT_TOKEN(token) \
 	RORXL $const_secondShift, token, SECOND \
 	ANDL  $const_firstMask, token           \
@@ -14,7 +18,8 @@
 	INCL  (DI)(token*4)                     \
 	INCL  (DI)(SECOND*4)
 
-// The twin of countSlotsGo.
+// countSlotsBMI2 is countSlotsGo. It loads four tokens before it stores any count, for the
+// reason given in kernel.go.
 //
 // func countSlotsBMI2(counts *[slots]uint32, tokens []token)
 TEXT ·countSlotsBMI2(SB), NOSPLIT, $0-32
@@ -42,13 +47,18 @@ test:
 	JB   loop
 	RET
 
-#define FIRST   AX
+#define FIRST   AX  // a token's first slot
 #define CODES   R10
-#define OUT     DI
-#define PENDING R11
-#define COUNT   R12
+#define OUT     DI  // &w.out[w.pos]
+#define PENDING R11 // w.pending: bits from COUNT up are 0
+#define COUNT   R12 // w.count: under 8 between tokens
 
-// LOOK_UP sets bits and width to those of a whole token.
+// LOOK_UP sets bits and width to those of a whole token. It builds them from the last
+// field to the first, shifting each time by the width of what goes in front:
+//
+//	highest  the distance's extra bits | second codeword | first codeword, extra bits  lowest
+//
+// A width is at most 48, so adding the second to the low byte cannot carry.
 #define LOOK_UP(src, bits, width) \
 	MOVL    src, FIRST                                 \
 	RORXL   $const_secondShift, FIRST, SECOND          \
@@ -65,7 +75,8 @@ test:
 	ORQ     FIRST, bits                                \
 	ADDB    slotCode_width(CODES)(SECOND*8), width
 
-// PUT is bitWriter.put. A token is at most 48 bits, so one store takes it.
+// PUT is bitWriter.put. A token is at most 48 bits, so with the pending ones it fits in
+// one store. That writes up to 8 bytes at OUT, and OUT moves on by the whole bytes among them.
 #define PUT(bits, width) \
 	SHLXQ COUNT, bits, bits       \
 	ORQ   bits, PENDING           \
@@ -78,7 +89,9 @@ test:
 	SHRL  $3, width               \
 	ADDQ  width, OUT
 
-// The twin of packTokensGo.
+// packTokensBMI2 is packTokensGo. Each PUT waits for the one before, but lookups wait for
+// nothing. So a turn looks up three tokens, as many as there are registers for, and then
+// writes them.
 //
 // func packTokensBMI2(w *bitWriter, codes *slotCodes, tokens []token)
 TEXT ·packTokensBMI2(SB), NOSPLIT, $0-40

@@ -90,7 +90,10 @@ func (g *matchGraph) at(pos int) []match { return g.matches[g.starts[pos]:g.star
 
 // appendCheapest appends the cheapest tokens for plain[from:to], found from the end backwards.
 func (g *matchGraph) appendCheapest(tokens []token, prices *priceList, from, to int) []token {
-	const stepBits, longestChoice = 9, 16
+	const stepBits = 9 // hold MaxMatch
+	// longestChoice is how many lengths of one match are tried. All would make long repeats
+	// many times slower, and cutting a match much shorter rarely pays.
+	const longestChoice = 16
 	g.costs[to] = 0
 	for pos := to - 1; pos >= from; pos-- {
 		costs := g.costs[pos : to+1]

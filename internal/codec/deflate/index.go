@@ -14,7 +14,15 @@ import (
 // a longer prefix in common, so that few of their links are wasted on short matches.
 //
 // Positions count from the segment's start, so those of the window before it are negative
-// and all fit in 16 bits.
+// and all fit in 16 bits:
+//
+//	-32768          0               32767
+//	|---- window ---|--- segment ---|
+//
+// Moving on to the next segment subtracts 32768 from each. What falls off becomes nowhere.
+//
+// Hashes collide, so a place is only a candidate: the parser compares the bytes. But every
+// place is either earlier than its position and within the data, or outside the window.
 type index struct {
 	input
 	base    int // of the segment in data
@@ -22,10 +30,11 @@ type index struct {
 
 	three, four, chain indexTable
 
-	last3, last4 [segment]int16
+	last3, last4 [segment]int16     // for each position, the head that it replaced
 	links        [2 * segment]int16 // the chains of the window and of the segment
 }
 
+// An indexTable holds the latest place for each hash.
 type indexTable struct {
 	factor uint64
 	shift  uint // of the product, which leaves the hash
@@ -34,6 +43,8 @@ type indexTable struct {
 }
 
 const (
+	// indexHashBits gives a head for each position of the window. Each further bit would
+	// spare some collisions, and double the cache and the sliding that a table takes.
 	indexHashBits = 15
 	nowhere       = math.MinInt16 // lies outside the window of every position
 )
@@ -59,6 +70,7 @@ func (x *index) advance(with3 bool) {
 	x.enter(0, with3)
 }
 
+// enter indexes the segment from a position on, as far as there are bytes to hash.
 func (x *index) enter(from int, with3 bool) {
 	to := min(segment, x.size-x.base, len(x.data)-hashLoad+1-x.base)
 	x.entered = to

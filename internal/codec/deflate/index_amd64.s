@@ -3,27 +3,32 @@
 #include "go_asm.h"
 #include "textflag.h"
 
-#define HEADS  DI
-#define DATA   SI
-#define RECORD DX
-#define POS    CX
+#define HEADS  DI // t.heads
+#define DATA   SI // the bytes at POS
+#define RECORD DX // where the old head for POS goes
+#define POS    CX // counted from the segment's start
 #define FACTOR BX
-#define END    AX
+#define END    AX // POS after the last turn
 #define SHIFT  BP
 
+// HASH hashes the position i bytes after DATA. It reads 8 bytes.
 #define HASH(i, hash) \
 	MOVQ  i(DATA), hash \
 	IMULQ FACTOR, hash  \
 	SHRXQ SHIFT, hash, hash
 
-// SWAP makes POS the head for a hash, and gathers the old head in a vector: stores set
-// the pace here, and this saves nearly half of them.
+// SWAP makes POS the head for a hash, and gathers the old head in word i of X0. Stores are
+// the bottleneck here, and one for all eight old heads saves nearly half of them.
 #define SWAP(i, hash) \
 	VPINSRW $i, (HEADS)(hash*2), X0, X0 \
 	MOVW    POS, (HEADS)(hash*2)        \
 	INCL    POS
 
-// The twin of indexTable.enterGo.
+// enterBMI2 is indexTable.enterGo, for one or more whole groups of eight positions.
+//
+// A turn computes all eight hashes first, for the reason given in kernel.go. The swaps
+// stay in order: two positions of a group may have the same hash, and then the second
+// must record the first. Only XMM registers are used, so no VZEROUPPER is needed.
 //
 // func enterBMI2(t *indexTable, record []int16, data *byte, first int)
 TEXT ·enterBMI2(SB), NOSPLIT, $8-48
@@ -48,7 +53,7 @@ loop:
 	HASH(5, R13)
 	HASH(6, R14)
 	HASH(7, R15)
-	VPXOR   X0, X0, X0
+	VPXOR   X0, X0, X0 // so that this turn does not wait for the last one's X0
 	SWAP(0, R8)
 	SWAP(1, R9)
 	SWAP(2, R10)
@@ -64,7 +69,9 @@ loop:
 	JLT     loop
 	RET
 
-// The twin of slideGo: a saturating addition of nowhere.
+// slideAVX2 is slideGo. Adding nowhere, which is -32768, with saturation moves the
+// segment's positions into the window, and stops all older ones at nowhere.
+// Y0 holds it in every word, and CX counts the positions that are left.
 //
 // func slideAVX2(dst, src []int16)
 TEXT ·slideAVX2(SB), NOSPLIT, $0-48

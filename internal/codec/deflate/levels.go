@@ -1,7 +1,8 @@
 package deflate
 
 // efforts describes levels 2 to 9. Each is chosen to be about as tight as gzip's of that
-// number, or tighter, on text, machine code, logs and sequencing reads.
+// number, or tighter, on text, machine code, logs and sequencing reads. The type effort
+// says what each column trades.
 var efforts = [...]effort{
 	2: {chainBytes: 6, depth: 1, endDepth: 1, nice: 16},
 	3: {chainBytes: 6, depth: 1, endDepth: 3, nice: 32},
@@ -13,22 +14,23 @@ var efforts = [...]effort{
 	9: {chainBytes: 6, depth: 16, endDepth: 24, nice: 258, lookahead: 2, lazyBelow: 44},
 }
 
-// Above lastScoutingLevel, no match is given up for speed on incompressible data.
-const lastScoutingLevel = 6
+// Up to lastFastLevel, matches are given up for speed in two cases: amid incompressible
+// data, and far back in the history of a short piece.
+const lastFastLevel = 6
 
 func newNative(opts Options) Encoder {
 	switch {
 	case opts.Strategy != Default:
 		return &native{parser: &simpleParser{runs: opts.Strategy == RunLength}, batch: 64 << 10, chunk: 4096}
 	case opts.Level == 1:
-		return &native{parser: new(fastParser), batch: 32 << 10, chunk: 4096}
+		return &native{parser: new(fastParser), batch: 32 << 10, chunk: 4096, trimsHistory: true}
 	case opts.Level >= len(efforts):
 		return new(tightest)
 	}
 	z := &lazyParser{effort: efforts[opts.Level]}
-	if opts.Level > lastScoutingLevel {
+	if opts.Level > lastFastLevel {
 		return &native{parser: z, batch: 128 << 10, chunk: 1024}
 	}
 	z.scout = new(fastParser)
-	return &native{parser: z, batch: 64 << 10, chunk: 2048}
+	return &native{parser: z, batch: 64 << 10, chunk: 2048, trimsHistory: true}
 }

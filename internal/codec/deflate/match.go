@@ -12,14 +12,16 @@ const (
 	hashLoad = 8
 	// vector is how many bytes the kernels compare at once.
 	vector = 32
-	// kernelMargin is how far a kernel may read beyond its limit.
+	// kernelMargin is how far a kernel may read beyond its limit: the longest match, the
+	// vector that finds its end, and one more for the positions that the next turn hashes.
 	kernelMargin = rfc1951.MaxMatch + 2*vector
 )
 
 func load64(data []byte, pos int) uint64 { return binary.LittleEndian.Uint64(data[pos : pos+8]) }
 
 // hashFactor returns a multiplier that ignores all but the first n of eight bytes.
-// The high bits of the product are the hash.
+// The high bits of the product are the hash. The constant is odd and near 2^64 divided by
+// the golden ratio, which spreads similar words; the shift pushes the other bytes out.
 func hashFactor(n int) uint64 { return 0x9e3779b185ebca87 << (64 - 8*n) }
 
 // hashShift returns the shift that leaves a hash of at most maxBits, for a table that
@@ -53,6 +55,8 @@ func commonPrefix(a, b []byte, n int) int {
 // of a sample. It tells DNA and digits, where a short match costs more than its literals,
 // from machine code, where even three bytes pay.
 func literalCost(span []byte) int {
+	// Fewer samples would be quicker, but could not tell noise from 7 bits a byte. The
+	// stride is odd, so that it does not meet the same field of every record.
 	const samples = 1024
 	var counts [256]uint32
 	n := 0

@@ -6,7 +6,8 @@ import (
 	"github.com/headstart/headstart/internal/codec/rfc1951"
 )
 
-// segment is how many bytes a parser takes at a time.
+// segment is how many bytes a parser takes at a time. It equals the window, so that the
+// positions of a segment and of all its candidates fit in 16 bits.
 const segment = rfc1951.WindowSize
 
 // segmentTokens returns the room that one call of a parser needs when n bytes are left.
@@ -14,11 +15,13 @@ const segment = rfc1951.WindowSize
 // up to a vector of literals before they know how many to keep.
 func segmentTokens(n int) int { return min(n, segment) + vector }
 
-// matchlessChunk serves data without matches, where splitting would take most of the time.
+// matchlessChunk replaces native.chunk for data without matches. That is parsed so quickly
+// that splitting it finely would take most of the time.
 const matchlessChunk = 16 << 10
 
 // A parser turns one piece after another into tokens.
 type parser interface {
+	// start forgets all earlier pieces.
 	start(in input, history int)
 	// parse appends the tokens from pos on, and returns where they end: about a segment
 	// later. segmentTokens says how much room there is.
@@ -28,16 +31,43 @@ type parser interface {
 // native is our own Encoder. It parses a batch of tokens, splits it into blocks, and
 // writes those.
 type native struct {
-	parser   parser
-	batch    int // tokens; more cost cache, fewer force more block ends
-	chunk    int // tokens between the places where a block may end
+	parser parser
+	// batch is how many tokens are split at once. Every batch ends a block, so more tokens
+	// save headers; fewer are still in the cache when they are packed.
+	batch int
+	// chunk is the tokens between the places where a block may end. Fewer follow changes in
+	// the data more closely, and each place costs two or more estimates of a block.
+	chunk int
+	// trimsHistory is set at the levels that favour speed: see usefulHistory.
+	trimsHistory bool
+
 	tokens   []token
 	padder   padder
 	splitter splitter
 	writer   blockWriter
 }
 
+// usefulHistory returns how much history is worth indexing for a piece of n bytes.
+//
+// Each call indexes its history anew, at about the same cost a byte as the piece. A stream
+// that is flushed after every line would spend nearly all its time there. With a quarter of
+// the window, such lines of source code or logs come out 9 to 17% larger. The last piece
+// comes only once, and keeps all.
+func (e *native) usefulHistory(n int, last bool) int {
+	const least, perByte = rfc1951.WindowSize / 4, 32
+	switch {
+	case n == 0:
+		return 0
+	case last || !e.trimsHistory:
+		return rfc1951.WindowSize
+	}
+	return max(least, perByte*min(n, rfc1951.WindowSize))
+}
+
 func (e *native) Encode(dst, data []byte, history int, last bool) []byte {
+	if unused := history - e.usefulHistory(len(data)-history, last); unused > 0 {
+		data, history = data[unused:], history-unused
+	}
 	w := &e.writer
 	w.bitWriter = newBitWriter(dst, len(data)-history)
 	if room := e.tokenRoom(len(data) - history); cap(e.tokens) < room {
@@ -70,6 +100,7 @@ func newBitWriter(dst []byte, plain int) bitWriter {
 	return bitWriter{out: slices.Grow(dst, room)[:len(dst)+room], pos: len(dst)}
 }
 
+// endPiece reaches a byte boundary, so that pieces can be joined as they are.
 func (w *bitWriter) endPiece(last bool) []byte {
 	if !last {
 		w.writeStored(nil, false)

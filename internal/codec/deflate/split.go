@@ -2,7 +2,7 @@ package deflate
 
 import "slices"
 
-// A splitter decides where blocks end. It starts with a block for every few tokens,
+// A splitter decides where blocks end. It starts with a block for every chunk of tokens,
 // and keeps joining the two neighbours that gain most from sharing a code, until
 // any further join would cost more than the header that it saves.
 type splitter struct {
@@ -11,6 +11,7 @@ type splitter struct {
 	blocks     []*histogram
 }
 
+// A run is some neighbouring chunks that have been joined.
 type run struct {
 	*histogram
 	cost     int

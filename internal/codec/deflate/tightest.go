@@ -4,7 +4,11 @@ package deflate
 // parse, and where blocks end on both, so it goes round: split the tokens into blocks,
 // parse each block again at the prices of its own last parse, and split anew.
 const (
-	tightestSpan  = 512 << 10 // bounds the memory for matches
+	// tightestSpan is parsed at once. Each span ends a block; a longer one takes more
+	// memory, for all the matches of every position are kept.
+	tightestSpan = 512 << 10
+	// tightestChunk is native.chunk for this level, where time counts least. Shorter blocks
+	// could not pay for a header.
 	tightestChunk = 256
 )
 
@@ -13,6 +17,7 @@ type round struct {
 	ideal, exact int
 }
 
+// Each parse gains less than the one before, at the same cost.
 var rounds = []round{{2, 0}, {1, 1}}
 
 type tightest struct {
@@ -41,6 +46,7 @@ func (e *tightest) Encode(dst, data []byte, history int, last bool) []byte {
 	return w.endPiece(last)
 }
 
+// improve splits the tokens, and keeps for each block the parse that is smallest by exact cost.
 func (e *tightest) improve(r round) {
 	tokens, from := e.tokens, 0
 	e.improved = e.improved[:0]

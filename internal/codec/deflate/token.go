@@ -38,7 +38,9 @@ func matchToken(length, distance int) token {
 	return token(lengthSlots + length - rfc1951.MinMatch | (distanceSlots+symbol)<<secondShift | extra<<extraShift)
 }
 
-// distanceSymbol returns a distance's symbol and the value of its extra bits.
+// distanceSymbol returns a distance's symbol and the value of its extra bits. Of the distance
+// less one, the two highest bits and their place give the symbol, and the rest are extra.
+// Setting bit 1 makes the same formula hold for the first four, which have no extra bits.
 func distanceSymbol(distance int) (symbol, extra int) {
 	d := uint32(distance - 1)
 	width := bits.Len32(d|2) - 2

@@ -1,6 +1,7 @@
 // Macros that the parsing kernels share. token.go draws a token.
 
 // PREFIX_LENGTH sets length to how many leading bytes of vec equal those at mem: 32 for all.
+// The inverted mask has a bit for each byte that differs, and TZCNT gives 32 for no bit.
 #define PREFIX_LENGTH(mem, vec, scratch, length) \
 	VPCMPEQB  mem, vec, scratch \
 	VPMOVMSKB scratch, length   \
@@ -8,6 +9,8 @@
 	TZCNTL    length, length
 
 // EXTEND continues comparing at offset length, a vector at a time, up to the longest match.
+// Together with the first vector it is matchLength. It reads up to 288 bytes from both here
+// and there, and spoils Y3. again and end name its labels, which must differ at each use.
 #define EXTEND(here, there, length, tmp, again, end) \
 again:                                            \
 	VMOVDQU (here)(length*1), Y3                  \
@@ -23,6 +26,13 @@ end:                                              \
 	CMOVLHI tmp, length
 
 // MATCH_TOKEN turns d, a distance less one, into the token for it and length, as matchToken does.
+// The steps are those of distanceSymbol:
+//
+//	width  = 30 - LZCNT(d | 2)        how many extra bits
+//	symbol = 2*width + d>>width
+//	extra  = the low width bits of d
+//
+// The last LEAL adds the fields, and the first slots of lengths and of distances.
 #define MATCH_TOKEN(length, d, width, tmp) \
 	MOVL   d, tmp                       \
 	ORL    $2, tmp                      \
@@ -43,8 +53,9 @@ end:                                              \
 	ORL     $(const_emptySlot<<const_secondShift), tmp \
 	MOVL    tmp, dst
 
-// SIXTEEN_LITERALS stores eight tokens. Adding a pair's high byte to it again moves
-// that byte up by one bit, into the second slot.
+// SIXTEEN_LITERALS stores eight tokens, and spoils Y3 and Y4. Each pair of bytes is widened
+// to 32 bits, with the second byte at bit 8. Adding that byte once more moves it to bit 9,
+// the second slot.
 #define SIXTEEN_LITERALS(src, dst) \
 	VPMOVZXWD src, Y3    \
 	VPSRLD    $8, Y3, Y4 \

@@ -16,9 +16,11 @@ type matchTree struct {
 }
 
 const (
-	treeHashBits = 16
-	treeDepth    = 200
-	noPlace      = -rfc1951.WindowSize
+	treeHashBits = 16 // twice the window's positions, so that few trees mix different bytes
+	// treeDepth ends a search, and drops the tree below. Most end far sooner; the limit
+	// bounds the time on data that makes the trees degenerate, at the price of far matches.
+	treeDepth = 200
+	noPlace   = -rfc1951.WindowSize // lies outside the window of every position
 )
 
 type match struct {

@@ -9,8 +9,8 @@ import (
 // A quick loop starts a turn only with more than this much room left in the
 // output and the input, and may then touch all of it.
 const (
-	quickOutMargin = 2 + rfc1951.MaxMatch + 2*quickLength
-	quickInMargin  = 24
+	quickOutMargin = 2 + rfc1951.MaxMatch + 2*quickLength // two literals, a match, and a copy's excess
+	quickInMargin  = 24                                   // covers the first load and a refill, of 8 bytes each
 )
 
 // decodeQuicklyGo decodes symbols from bit offset bit of in to out[pos:]. It
@@ -65,6 +65,8 @@ func decodeQuicklyGo(t *tables, out []byte, pos int, in []byte, bit int) (newPos
 		bits = rest >> (entry & 63)
 		count -= width + entry
 
+		// Copies go 16 bytes at a time and may write too many. That is right unless a copy
+		// would read bytes that it has yet to write, and that count.
 		from := pos - distance
 		switch {
 		case distance >= 16 || distance >= length:
