@@ -53,7 +53,7 @@ func Watched(f *os.File) bool {
 
 // Start shows a bar on out, calling sample from another goroutine. Unless always
 // is set, it appears after a second, only in the foreground of a terminal, and
-// leaves nothing behind.
+// leaves nothing on the screen.
 func Start(out *os.File, always bool, sample func() Sample) *Bar {
 	b := &Bar{out: inherited.Output{File: out}, always: always, sample: sample}
 	if Watched(out) {

@@ -34,6 +34,34 @@ func foldGo(p []byte, remainder uint32, stride int, factors [2]uint64) []byte {
 	return p
 }
 
+// powerOfX returns x^n modulo P by long division. Unlike the package, it has the highest
+// term in the highest bit, as on paper.
+func powerOfX(n uint64) uint32 {
+	const p = 1<<32 | 1<<26 | 1<<23 | 1<<22 | 1<<16 | 1<<12 | 1<<11 | 1<<10 | 1<<8 | 1<<7 | 1<<5 | 1<<4 | 1<<2 | 1<<1 | 1
+	remainder := uint64(1)
+	for range n {
+		if remainder <<= 1; remainder>>32 != 0 {
+			remainder ^= p
+		}
+	}
+	return uint32(remainder)
+}
+
+func TestFactorsFollowFromThePolynomial(t *testing.T) {
+	factor := func(exponent uint64) uint64 { return uint64(bits.Reverse32(powerOfX(exponent))) << 1 }
+	for distance := uint64(128); distance <= 8*stride; distance += 128 {
+		if got, want := foldFactors(distance), [2]uint64{factor(distance + 64 - 32), factor(distance - 32)}; got != want {
+			t.Errorf("for %d bits the factors are %x, want %x", distance, got, want)
+		}
+	}
+	// The assembly of hash/crc32 folds by these two distances, and has its factors written out.
+	for distance, want := range map[uint64][2]uint64{128: {0x1751997d0, 0x0ccaa009e}, 512: {0x154442bd4, 0x1c6e41596}} {
+		if got := foldFactors(distance); got != want {
+			t.Errorf("for %d bits the factors are %x, but hash/crc32 has %x", distance, got, want)
+		}
+	}
+}
+
 func TestFoldingKeepsTheCRCAtAnyDistance(t *testing.T) {
 	const before = 0x1234abcd
 	p := corpus.Bytes(corpus.Random, 2, 4*stride)

@@ -35,7 +35,7 @@ type blockWriter struct {
 	codes   slotCodes
 }
 
-// writeBlocks writes tokens that stand for the start of rest. If they reach its end,
+// writeBlocks writes tokens that stand for the start of rest. If they cover all of it,
 // last says whether the stream ends there.
 func (w *blockWriter) writeBlocks(blocks []*histogram, tokens []token, rest []byte, last bool) {
 	for _, h := range blocks {

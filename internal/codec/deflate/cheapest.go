@@ -13,6 +13,8 @@ type priceList struct {
 	distance [rfc1951.FixedDistanceSymbols]uint32
 }
 
+// priceBits is the fraction of a price. Whole bits would make most choices a tie; more
+// would leave less of 32 bits for the cost of a span.
 const priceBits = 4
 
 func (p *priceList) set(litLenPrice, distancePrice func(symbol int) int) {
@@ -102,13 +104,13 @@ func (g *matchGraph) appendCheapest(tokens []token, prices *priceList, from, to 
 		length := rfc1951.MinMatch
 		for _, m := range g.at(pos) {
 			distancePrice := prices.distance[m.symbol%rfc1951.FixedDistanceSymbols]
-			reachable := costs[:min(int(m.length)+1, len(costs), len(prices.length))]
+			costsAfter := costs[:min(int(m.length)+1, len(costs), len(prices.length))] // by length
 			// Of a long match, only nearly all is worth trying.
-			if len(reachable)-length > longestChoice {
-				length = len(reachable) - longestChoice
+			if len(costsAfter)-length > longestChoice {
+				length = len(costsAfter) - longestChoice
 			}
-			for ; length < len(reachable); length++ {
-				best = min(best, uint64(reachable[length]+prices.length[length]+distancePrice)<<stepBits|uint64(length))
+			for ; length < len(costsAfter); length++ {
+				best = min(best, uint64(costsAfter[length]+prices.length[length]+distancePrice)<<stepBits|uint64(length))
 			}
 		}
 		costs[0], g.steps[pos] = uint32(best>>stepBits), uint16(best%(1<<stepBits))

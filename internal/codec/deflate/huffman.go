@@ -157,7 +157,7 @@ func (b *codeBuilder) countLengths(leaves []leaf, limit int) (perLength lengthCo
 	}
 	// From the root down, each inner node turns a leaf into two deeper ones. Where
 	// those would be too deep, the deepest leaf that has room below it serves instead.
-	// That is not always the best code within the limit, but few blocks reach the limit.
+	// That is not always the best code within the limit, but few blocks have so deep a tree.
 	b.depths[root], perLength[1] = 0, 2
 	for node := root - 1; node >= 0; node-- {
 		b.depths[node] = b.depths[b.parents[node]] + 1

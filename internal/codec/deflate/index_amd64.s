@@ -30,6 +30,9 @@
 // stay in order: two positions of a group may have the same hash, and then the second
 // must record the first. Only XMM registers are used, so no VZEROUPPER is needed.
 //
+// At loop, every position before POS is entered, and DATA and RECORD are in step with POS.
+// R8 to R15 hold the hashes of a group, and X0 its old heads.
+//
 // func enterBMI2(t *indexTable, record []int16, data *byte, first int)
 TEXT ·enterBMI2(SB), NOSPLIT, $8-48
 	MOVQ t+0(FP), HEADS
@@ -71,7 +74,8 @@ loop:
 
 // slideAVX2 is slideGo. Adding nowhere, which is -32768, with saturation moves the
 // segment's positions into the window, and stops all older ones at nowhere.
-// Y0 holds it in every word, and CX counts the positions that are left.
+// Y0 holds it in every word. SI and DI walk over src and dst, which may be the same, and
+// CX counts the positions that are left: a multiple of 32, and never 0 at loop.
 //
 // func slideAVX2(dst, src []int16)
 TEXT ·slideAVX2(SB), NOSPLIT, $0-48

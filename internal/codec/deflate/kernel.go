@@ -47,7 +47,7 @@ func (p *padder) pad(data []byte) input {
 func (in *input) segmentAt(pos int) []byte { return in.data[pos:min(pos+segment, in.size)] }
 
 // A kernel is the inner loop of a parser. It appends the tokens from pos, which is not 0,
-// until it reaches or passes limit, and returns where they end. No match starts after limit.
+// until it is at or past limit, and returns where they end. No match starts after limit.
 type kernel interface {
 	// parseQuickly needs kernelMargin bytes of data beyond limit.
 	parseQuickly(tokens []token, pos, limit int) ([]token, int)

@@ -6,7 +6,8 @@ import "github.com/headstart/headstart/internal/codec/isa"
 
 var useAssembly = isa.Has(isa.Deflate)
 
-// The assembly takes whole groups of tokens or positions, and Go the rest.
+// The assembly takes whole groups of tokens or positions, and Go the rest. A group is what
+// one turn of a kernel is written for, so these cannot be changed alone.
 const countGroup, packGroup, enterGroup = 4, 3, 8
 
 func countSlots(counts *[slots]uint32, tokens []token) {

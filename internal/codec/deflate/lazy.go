@@ -55,6 +55,8 @@ type lazyParser struct {
 }
 
 func (z *lazyParser) start(in input, history int) {
+	// From this cost of a literal on, the scout goes first. A wrong guess is cheap either way:
+	// one segment is scouted, or searched, in vain.
 	const noise = 30 // quarter bits; a sample of random bytes shows about 31
 	z.input, z.base, z.indexed, z.bytesPerToken = in, history-segment, false, 0
 	z.sampled, z.literalCost = history, literalCost(in.segmentAt(history))

@@ -54,6 +54,7 @@ type native struct {
 // the window, such lines of source code or logs come out 9 to 17% larger. The last piece
 // comes only once, and keeps all.
 func (e *native) usefulHistory(n int, last bool) int {
+	// Raising either finds more far matches, and makes each short piece slower.
 	const least, perByte = rfc1951.WindowSize / 4, 32
 	switch {
 	case n == 0:
@@ -100,7 +101,7 @@ func newBitWriter(dst []byte, plain int) bitWriter {
 	return bitWriter{out: slices.Grow(dst, room)[:len(dst)+room], pos: len(dst)}
 }
 
-// endPiece reaches a byte boundary, so that pieces can be joined as they are.
+// endPiece ends on a byte boundary, so that pieces can be joined as they are.
 func (w *bitWriter) endPiece(last bool) []byte {
 	if !last {
 		w.writeStored(nil, false)

@@ -3,7 +3,11 @@
 #include "go_asm.h"
 #include "textflag.h"
 
-// findUsedAVX2 is findUsedGo. Each turn makes 32 bits of the set from four vectors of counts.
+// findUsedAVX2 is findUsedGo. Each turn makes 32 bits of the set from four vectors of counts:
+// AX, BX, DX and R8 each get a byte that marks the zeros, and the bytes are joined and inverted.
+//
+// At loop, LEFT is a multiple of setGroup and not 0. The set is stored 32 bits at a time,
+// which fills its 64-bit words in order, as the machine is little-endian.
 
 #define SET    DI // where the next 32 bits go
 #define COUNTS SI

@@ -138,6 +138,44 @@ func TestNeedsSeesThroughTheSyntax(t *testing.T) {
 	}
 }
 
+func TestManualListsTheSetsOfEachKernel(t *testing.T) {
+	manual, err := os.ReadFile("../../../docs/kernels.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	module := os.DirFS("../../..")
+	for folder, sets := range declared {
+		if sets == 0 {
+			continue
+		}
+		files, _ := fs.Glob(module, folder+"/*.s")
+		for _, file := range files {
+			source, err := fs.ReadFile(module, file)
+			if err != nil {
+				t.Fatal(err)
+			}
+			used, _ := needs(withMacros(t, module, file, string(source)))
+			row := fmt.Sprintf("| `%s` | %s |", strings.TrimPrefix(file, "internal/codec/"), strings.Join(names(used), ", "))
+			if !strings.Contains(string(manual), row) {
+				t.Errorf("docs/kernels.md has no row that starts with %s", row)
+			}
+		}
+	}
+}
+
+// withMacros returns the source of an assembly file after the headers of ours that it includes.
+func withMacros(t *testing.T, module fs.FS, file, source string) string {
+	t.Helper()
+	for _, m := range regexp.MustCompile(`#include "(\w+_amd64\.h)"`).FindAllStringSubmatch(source, -1) {
+		header, err := fs.ReadFile(module, path.Join(path.Dir(file), m[1]))
+		if err != nil {
+			t.Fatal(err)
+		}
+		source = string(header) + source
+	}
+	return source
+}
+
 func TestCISwitchesEverySetOff(t *testing.T) {
 	script, err := os.ReadFile("../../../.ci/cpus")
 	if err != nil {
