@@ -23,6 +23,7 @@ const (
 // config is what the command's name, environment and arguments ask for.
 type config struct {
 	gzfile.Options
+	rangeFlags
 	operands        []string
 	quiet, verbose  bool
 	presumeTerminal bool     // act as if standard input were one
@@ -81,5 +82,5 @@ func (c *config) resolve() error {
 	if c.Suffix == "" || len(c.Suffix) > longestSuffix || slices.ContainsFunc([]byte(c.Suffix), os.IsPathSeparator) {
 		return fmt.Errorf("invalid suffix '%s'", c.Suffix)
 	}
-	return nil
+	return c.resolveRange()
 }

@@ -119,6 +119,7 @@ func (c *config) defineOwnFlags() {
 		c.Codec.Engine = engines[name]
 	})
 
+	c.defineRangeFlags()
 	c.shared = readjob.AddFlags(set)
 	set.Heading(readjob.ReportsHeading)
 	c.inquiry.DefineHelpAll(&c.page)

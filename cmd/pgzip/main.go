@@ -66,7 +66,7 @@ func process(c *config, job *readjob.Job) int {
 		Stdin: os.Stdin, Stdout: stdout,
 		Watch: job.Watch, Begin: job.Label, CheckStdin: c.checkTerminal, Report: r.report,
 	}
-	if c.ToStdout {
+	if c.ToStdout || c.index {
 		env.StdoutInfo, _ = os.Stdout.Stat() // a bad descriptor shows at the first write
 	}
 	if job.Cached() {
@@ -90,7 +90,7 @@ func process(c *config, job *readjob.Job) int {
 			}
 		}
 	}
-	if err := gzfile.Run(context.Background(), operands, c.Options, env); err != nil {
+	if err := c.runFiles(context.Background(), operands, env); err != nil {
 		r.fail(err.Error())
 	}
 	if err := badList.Load(); err != nil {

@@ -21,6 +21,7 @@ even after a crash. See docs/safety.md.`,
 	Examples: []manual.Example{
 		{Command: "pgzip big.log", Does: "replace it with big.log.gz"},
 		{Command: "pgzip -dc big.log.gz | wc -l", Does: "read it back"},
+		{Command: "pgzip -dc --lines 500-510 big.log.gz", Does: "read a few lines"},
 		{Command: "tar -I pgzip -cf src.tgz src", Does: "compress for tar"},
 	},
 	Sections: []manual.Section{

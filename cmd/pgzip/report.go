@@ -24,7 +24,9 @@ type reporter struct {
 
 func (r *reporter) report(result *gzfile.Result) {
 	for _, problem := range result.Problems {
-		r.problem(problem)
+		if result.Removed || !errors.Is(problem.Err, gzfile.ErrLeftoverIndex) {
+			r.problem(problem)
+		}
 	}
 	switch {
 	case !result.Done:
@@ -62,6 +64,8 @@ func (r *reporter) isShown(p gzfile.Problem) bool {
 	switch {
 	case errors.Is(p.Err, syscall.EPIPE): // SIGPIPE is on its way
 		return false
+	case errors.Is(p.Err, gzfile.ErrLeftoverIndex):
+		return !r.quiet
 	case p.Severity == gzfile.Notice:
 		return r.verbose || !r.quiet && !r.Recursive
 	case errors.Is(p.Err, gzfile.ErrExists), errors.Is(p.Err, gzfile.ErrDeclined):
@@ -99,6 +103,10 @@ func (r *reporter) fail(text string) {
 func (r *reporter) describe(result *gzfile.Result) {
 	name, outcome := diagnostic.Escape(result.Input)+":\t", ratio(result.Totals)
 	switch {
+	case result.Indexed:
+		outcome = " indexed in " + diagnostic.Escape(result.Output)
+	case r.hasRange():
+		outcome = fmt.Sprintf(" wrote %d bytes", result.Totals.Plain)
 	case r.Action == gzfile.Test:
 		outcome = " OK"
 	case result.Stdin && r.Action == gzfile.Decompress:

@@ -31,6 +31,7 @@ type Options struct {
 	Action                           Action
 	ToStdout, Force, Keep, Recursive bool
 	Suffix                           string
+	IndexFile                        string // if not empty, where the index of the one input is kept
 	// UseName and UseTime store these in the header, or restore them from it.
 	UseName, UseTime bool
 

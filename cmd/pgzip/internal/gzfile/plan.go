@@ -69,7 +69,7 @@ func (p *planner) walk(dir string, ancestors []fs.FileInfo) (more bool) {
 	}
 	for base, kind := range entries.all() {
 		switch name := prefix + base; {
-		case replace.IsTemporary(base):
+		case replace.IsTemporary(base), kind != directoryEntry && isIndexName(base):
 			continue
 		case kind == directoryEntry, kind == linkEntry && p.isDirectory(name):
 			more = p.walk(name, ancestors)

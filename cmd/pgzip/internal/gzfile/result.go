@@ -22,6 +22,7 @@ type Result struct {
 	// There may have been problems all the same.
 	Done     bool
 	Removed  bool // the input is gone
+	Indexed  bool // Output is an index, and the input was left alone
 	Problems []Problem
 
 	Header  format.Header

@@ -33,10 +33,13 @@ func (j *job) work(input *prefetch.Reader, threads int) {
 	}
 
 	switch {
+	case j.Action == List:
+		j.apply(j.listFromIndex(convert), io.Discard)
 	case !j.hasOutput():
 		j.apply(convert, io.Discard)
 	case j.makesFile():
 		j.toFile(convert)
+		j.noteIndexes()
 	default:
 		j.toStdout(convert, input)
 	}

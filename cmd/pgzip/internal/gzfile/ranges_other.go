@@ -1,0 +1,7 @@
+//go:build !linux
+
+package gzfile
+
+import "io/fs"
+
+func setKernelReadAhead(fs.File, bool) {}
