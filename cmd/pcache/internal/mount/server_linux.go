@@ -22,10 +22,11 @@ import (
 )
 
 const (
-	// attributeLife is how long the kernel may answer stat without asking.
-	attributeLife = time.Second
-	// recheckInterval takes its place once the kernel has had to ask again. It is under
-	// the second that tail -f sleeps, so that each of its looks gets a new answer.
+	// attributeLife is how long the kernel may answer stat without asking. It is under
+	// the second that tail -f sleeps, so that its first look after the open gets a new answer.
+	attributeLife = 900 * time.Millisecond
+	// recheckInterval takes its place once the kernel has had to ask again. It bounds
+	// the lag of a file that several programs watch.
 	recheckInterval = attributeLife / 2
 	// lingerTime is how long files that are still open are served after Stop.
 	lingerTime = time.Second
