@@ -27,12 +27,14 @@ var recipes = map[string]struct {
 	tools      []string
 	needs      func(*testing.T)
 }{
-	"tar":                                 {transcript: "tar", tools: []string{"tar", "gzip"}},
-	"logrotate":                           {transcript: "logrotate", tools: []string{"logrotate", "gzip"}},
-	"A backup that spares the page cache": {transcript: "backup", tools: []string{"gzip"}, needs: needEviction},
-	"A build on a network file system":    {transcript: "build", tools: []string{"make", "cc"}, needs: needMounts},
-	"A web root on a network file system": {transcript: "web", needs: needSharedMounts},
-	"One huge file on several machines":   {transcript: "parallel", tools: []string{"parallel", "gzip"}},
+	"tar":       {transcript: "tar", tools: []string{"tar", "gzip"}},
+	"logrotate": {transcript: "logrotate", tools: []string{"logrotate", "gzip"}},
+	"A backup that does not fill the page cache": {transcript: "backup", tools: []string{"gzip"}, needs: needEviction},
+	"A build on a network file system":           {transcript: "build", tools: []string{"make", "cc"}, needs: needMounts},
+	"A web root on a network file system":        {transcript: "web", needs: needSharedMounts},
+	"Mount from fstab":                           {transcript: "fstab", tools: []string{"mount", "mount.fuse", "unshare"}, needs: needMountNamespace},
+	"Mount as a systemd service":                 {transcript: "systemd", needs: needSharedMounts},
+	"One huge file on several machines":          {transcript: "parallel", tools: []string{"parallel", "gzip"}},
 }
 
 func needEviction(t *testing.T) { testenv.ColdFile(t, []byte("can files be evicted here?")) }
@@ -46,6 +48,13 @@ func needSharedMounts(t *testing.T) {
 	needMounts(t)
 	if os.Getuid() != 0 {
 		t.Skip("--allow-other needs root, or a change to /etc/fuse.conf")
+	}
+}
+
+func needMountNamespace(t *testing.T) {
+	needSharedMounts(t)
+	if exec.Command(testenv.Tool(t, "unshare"), "--mount", "true").Run() != nil {
+		t.Skip("this system allows no mount namespace")
 	}
 }
 
