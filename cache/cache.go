@@ -27,7 +27,7 @@ import (
 //
 // Names are as in [fs.ValidPath], except that they need not be UTF-8. Symbolic
 // links, relative or absolute, are followed if they end inside the root. No name
-// reaches anything outside it: the error for one that tries matches
+// leads to anything outside it: the error for one that tries matches
 // [fs.ErrPermission]. Errors about a name are of type [*fs.PathError], and are
 // never cached.
 type FS struct {

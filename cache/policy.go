@@ -2,20 +2,21 @@ package cache
 
 import "github.com/headstart/headstart/internal/caching/eviction"
 
-// A Policy names a way to choose the block that gives way to a new one when the
+// A Policy names a way to choose the block to evict when the
 // cache is full. The package comment explains the pools, Scur and Smax.
 type Policy string
 
-// The policies. All but [PolicyAuto] are published methods, whose rules
-// will not change.
+// The policies. All but [PolicyAuto] are well-known or published methods, whose
+// rules will not change. The package comment lists the papers.
 const (
 	// PolicyAuto needs no parameter. It favours the protected pool, resists
 	// scans in both pools, and adapts the split between them to their use.
 	//
-	// While the protected pool fills at most half the cache, a scan that reads
-	// each block once evicts none of it. Its blocks then give way to a normal
-	// block only if that keeps being missed and was used more recently than
-	// they were. How it decides otherwise may change between releases.
+	// While no Smax is set and the protected pool fills at most half the cache,
+	// a block of that pool is evicted only for a normal block that has been
+	// missed three times before and was used more recently than it. So one
+	// pass over data that has not been missed that often evicts none of the
+	// pool. How it decides otherwise may change between releases.
 	PolicyAuto Policy = "auto"
 
 	// PolicyLRU evicts the block that was used longest ago, in either pool.
@@ -25,20 +26,23 @@ const (
 	PolicyFIFO Policy = "fifo"
 
 	// PolicyClass is like PolicyFIFO, but evicts all the data of files before
-	// any directory listing.
+	// any directory listing. The method is by Tsubosaki, Sugishita and Imai.
 	PolicyClass Policy = "class"
 
 	// PolicyDirectory is like PolicyLRU, but evicts from the protected pool
 	// only when the normal pool is empty. So it can starve the normal pool.
+	// The method is by Kotoge, Tabata and Taniguchi.
 	PolicyDirectory Policy = "directory"
 
 	// PolicyFixed is like PolicyDirectory while Scur is under Smax. At Smax it
 	// evicts from the pool of the new block, and above it from the protected
-	// pool. Smax is half the cache until it is set.
+	// pool. Smax is half the cache until it is set. The method is by Tsuchiya,
+	// Tabata and Taniguchi.
 	PolicyFixed Policy = "fixed"
 
 	// PolicyHitRatio is like PolicyFixed, with an Smax that starts at zero and
-	// moves by as many blocks as a pool lacked hits. See Tuning.
+	// moves by as many blocks as a pool lacked hits. See Tuning. The method is
+	// by Tsuchiya, Yamauchi and Taniguchi.
 	PolicyHitRatio Policy = "hit-ratio"
 
 	// PolicyHitRatioStep is like PolicyHitRatio, but moves Smax in steps that

@@ -23,7 +23,7 @@ var errNotPriority = errors.New("not a priority directory")
 // Unlike the names that [FS.Open] takes, dir is a path of the operating system,
 // either absolute or relative to the root. It must lead to a directory inside
 // the root. Symbolic links are resolved now, so all names of a directory are
-// alike, and a file reached through a link belongs to the directory of its
+// alike, and a file opened through a link belongs to the directory of its
 // target. Priority then stays with the resolved path: a directory that later
 // takes that path has it too.
 func (c *FS) AddPriorityDir(dir string) error {

@@ -9,7 +9,7 @@ import (
 	"strings"
 )
 
-// source is the tree behind the cache. Its methods take a path: a name from
+// source is the tree that is cached. Its methods take a path: a name from
 // locate, under which a file is cached whatever links led to it.
 //
 // Links are resolved here, because os.Root refuses absolute ones. The result

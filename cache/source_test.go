@@ -44,7 +44,7 @@ func TestNoPathEscapes(t *testing.T) {
 }
 
 // A web server turns these errors into 404 and 403.
-func TestErrorsBehindLinks(t *testing.T) {
+func TestErrorsThroughLinks(t *testing.T) {
 	outer := t.TempDir()
 	root := filepath.Join(outer, "root")
 	writeFile(t, outer, "beside/secret", nil)

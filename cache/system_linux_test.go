@@ -130,7 +130,7 @@ func TestKernelKeepsNoCopy(t *testing.T) {
 	_, err = io.CopyN(io.Discard, f, size/2)
 	check(t, err)
 	if n, _ := hints.Resident(plain, 0, size/2); n > 2*sweepInterval {
-		t.Errorf("the kernel holds %d bytes behind the reader", n)
+		t.Errorf("the kernel holds %d bytes that were already read", n)
 	}
 	_, err = io.Copy(io.Discard, f)
 	check(t, errors.Join(err, f.Close()))

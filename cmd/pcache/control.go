@@ -16,11 +16,11 @@ var controlCommand = subcommand.Command{
 		Name:     "control",
 		Operands: "MOUNTPOINT",
 		Summary:  "change a mount's priorities and print its statistics",
-		Description: `Make the changes asked for in a running mount, in order, and print its
-statistics. Only the user who mounted may do this.`,
+		Description: `Print the statistics of a running mount, after making the given changes in
+order. Only the user who mounted may do this.`,
 		Examples: []manual.Example{
 			{Command: "pcache control --priority-dir lib/... ~/src", Does: "protect all below lib"},
-			{Command: "pcache control --json ~/src", Does: "only look"},
+			{Command: "pcache control --json ~/src", Does: "only print the statistics"},
 		},
 	},
 	Define: defineControl,
@@ -45,7 +45,7 @@ func defineControl(set *getopt.FlagSet) subcommand.Action {
 		return note(mount.Change{Remove: dir})
 	})
 	sizeOrAuto := getopt.Or(getopt.SizeFrom(0), "auto", adaptSmax)
-	getopt.Each(set, "smax", "cap the protected pool at `SIZE`, or auto", sizeOrAuto, func(smax int64) {
+	getopt.Each(set, "smax", "limit protected data to `SIZE`, or auto", sizeOrAuto, func(smax int64) {
 		changes = append(changes, mount.Change{SetSmax: true, Smax: smax})
 	})
 	show := addJSON(set)

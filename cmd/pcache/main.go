@@ -14,11 +14,11 @@ var program = subcommand.Program{
 	Page: manual.Page{
 		Name:    "pcache",
 		Summary: "mount a cache that protects chosen directories",
-		Description: `Give unchanged programs a cache and a prefetcher through a mount, or inspect
-and control the kernel's page cache.
+		Description: `Mount a slow directory through a cache that also reads ahead, or inspect and
+control the kernel's page cache.
 
-The cache keeps the files of priority directories in memory while a backup or one
-huge download passes through. Mounting it needs 64-bit Linux with FUSE.`,
+The cache keeps the files of priority directories in memory during a backup or a
+huge download. Mounting it needs 64-bit Linux with FUSE.`,
 		Examples: []manual.Example{mountCommand.Examples[0], statCommand.Examples[0]},
 		Sections: []manual.Section{manual.Sizes, {Title: "Exit status", Text: "0 if all went well, and otherwise 1."}},
 	},

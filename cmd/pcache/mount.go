@@ -37,7 +37,7 @@ is interrupted or unmounted.`,
 	Define: defineMount,
 }
 
-// traceDelay is the longest that a line waits to reach the trace's file.
+// traceDelay is the longest that a line waits to be written to the trace's file.
 const traceDelay = time.Second
 
 // gcPercent keeps garbage from doubling a heap of buffers, which cost little to collect.
@@ -48,7 +48,7 @@ func defineMount(set *getopt.FlagSet) subcommand.Action {
 	var daemon bool
 	var traceName string
 	set.Bool(&daemon, "daemon", "", "run in the background; return when the mount is ready")
-	set.Bool(&config.Shared, "allow-other", "", "admit other users to what they may read in SOURCE")
+	set.Bool(&config.Shared, "allow-other", "", "let other users read what they may read in SOURCE")
 	set.Bool(&config.NoExec, "noexec", "", "forbid running the programs in the mount")
 	set.String(&traceName, "trace", "", "add a line to `FILE` for each file that is read")
 	set.Heading("Cache (DIR is relative to SOURCE)")
@@ -102,7 +102,7 @@ func serve(config mount.Config, ready func() error) error {
 		return err
 	}
 	if dir := server.Barrier(); dir != "" {
-		diagnostic.Print(os.Stderr, "other users are not admitted while "+diagnostic.Quote(dir)+", above SOURCE, is closed to some of them")
+		diagnostic.Print(os.Stderr, "other users cannot use this mount: "+diagnostic.Quote(dir)+", above SOURCE, is closed to some of them")
 	}
 	if err := ready(); err != nil {
 		return errors.Join(err, server.Stop())

@@ -21,8 +21,8 @@ var statCommand = subcommand.Command{
 	Page: manual.Page{
 		Name:        "stat",
 		Operands:    "PATH...",
-		Summary:     "tell how much of files and trees is in the page cache",
-		Description: "Tell how much of each file or tree is in the kernel's page cache.",
+		Summary:     "show how much of each file or tree is in the page cache",
+		Description: "Show how much of each file or tree is in the kernel's page cache.",
 		Examples:    []manual.Example{{Command: "pcache stat -v db", Does: "see which files below db are in the page cache"}},
 	},
 	Define: defineStat,
@@ -33,7 +33,7 @@ var warmCommand = subcommand.Command{
 		Name:        "warm",
 		Operands:    "PATH...",
 		Summary:     "read files and trees into the page cache",
-		Description: "Read each file or tree into the kernel's page cache, and tell how much is there.",
+		Description: "Read each file or tree into the kernel's page cache, and show how much is there.",
 		Examples:    []manual.Example{{Command: "pcache warm db/index", Does: "load it before the first query"}},
 	},
 	Define: defineWarm,
@@ -45,7 +45,7 @@ var evictCommand = subcommand.Command{
 		Operands: "PATH...",
 		Summary:  "drop files and trees from the page cache",
 		Description: `Drop each file or tree from the kernel's page cache, after writing out unsaved
-changes, and tell how much is left. Pages that a process has mapped stay.`,
+changes, and show how much is left. Pages that a process has mapped stay.`,
 		Examples: []manual.Example{{Command: "pcache evict big.log", Does: "make the next read a cold one"}},
 	},
 	Define: defineEvict,
@@ -74,7 +74,7 @@ func defineWarm(set *getopt.FlagSet) subcommand.Action {
 // defineResidency defines a command that acts on files and then tells what is cached.
 func defineResidency(set *getopt.FlagSet, act func([]*pagecache.File) error) subcommand.Action {
 	verbose := new(bool)
-	set.Bool(verbose, "verbose", "v", "give a row to each file, not each PATH")
+	set.Bool(verbose, "verbose", "v", "print a row for each file, not each PATH")
 	show := addJSON(set)
 	return func(paths []string) (failure error) {
 		trees := make([][]*pagecache.File, len(paths))

@@ -14,8 +14,8 @@ var umountCommand = subcommand.Command{
 		Name:     "umount",
 		Operands: "MOUNTPOINT",
 		Summary:  "unmount, and wait for the mount's process to end",
-		Description: `Unmount a mount of pcache, also one whose process was killed. When this returns,
-its trace is complete.`,
+		Description: `Unmount a pcache mount, even if its process was killed. When this returns, its
+trace is complete.`,
 		Examples: []manual.Example{{Command: "pcache umount ~/src", Does: "end the mount"}},
 	},
 	Define: defineUmount,

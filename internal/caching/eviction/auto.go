@@ -8,41 +8,41 @@ package eviction
 // So auto has no cap. It follows S3-FIFO, in which blocks earn their places,
 // and pays priority blocks better:
 //
-//	miss --> trial (4%) -- used enough --> settled --+  a credit buys another lap
+//	miss --> trial (4%) -- used enough --> main -----+  a credit buys another lap
 //	           |                            ^  |  ^--+
 //	           v        missed again soon   |  |
 //	         ghosts ------------------------+  |
 //	           ^-------------------------------+  out of credit
 //
-// A scan passes through the trial stage alone. In the settled stage a hit earns
+// A scan passes through the trial stage alone. In the main stage a hit earns
 // a normal block one credit and a priority block two, so the split between the
 // pools follows what each is worth.
 //
 // While the protected pool fills at most half the cache it is also shielded:
 // victims come from the normal pool. Were that absolute, idle priority blocks
-// could starve a busy normal pool. So one kind of block may pierce the shield,
-// which a scan does not bring: one that keeps being missed, and whose previous
-// use is more recent than the last use of the priority block.
+// could starve a busy normal pool. So one kind of block may evict a priority block:
+// one that has been missed provenMisses times, and whose previous use is more recent
+// than the last use of the priority block. One pass over new data brings none.
 //
 // Time is counted in misses. A run of hits therefore soon writes nothing, and
 // readers on several cores do not fight over the entries.
 type auto struct {
 	*Cache
-	ghosts ghosts
-	now    uint64 // misses so far
-	pinned bool   // Smax was set, and divides the pools in place of the shield
+	ghosts  ghosts
+	now     uint64 // misses so far
+	smaxSet bool   // Smax was set, and divides the pools in place of the shield
 
 	trialSize int
-	soon      uint64 // a ghost that returns within so many misses is settled at once
+	soon      uint64 // a ghost that returns within so many misses skips the trial
 }
 
 // A block's queue is its stage plus its pool. Within a stage, the stamps order the two pools as one.
 const (
-	trial   queueID = 0
-	settled queueID = 2
+	trialStage queueID = 0
+	mainStage  queueID = 2
 )
 
-func stageOf(e *entry) queueID { return e.queue & settled }
+func stageOf(e *entry) queueID { return e.queue & mainStage }
 
 const (
 	// The trial stage is one part in trialShare of the cache. That trades patience
@@ -51,7 +51,7 @@ const (
 	// maxHits is how many hits' worth of credit a block can save. More holds loops
 	// better but is slower to forget.
 	maxHits = 3
-	// provenMisses is how often a block must have been missed before it pierces the shield.
+	// provenMisses is how often a block must have been missed before it may evict a shielded one.
 	provenMisses = 3
 	// ghostsPerBlock trades memory against the length of the loops that can prove themselves.
 	ghostsPerBlock = 2
@@ -71,7 +71,7 @@ func newAuto(c *Cache) *auto {
 
 // share is what stands for Smax in the statistics.
 func (r *auto) share() int {
-	if r.pinned {
+	if r.smaxSet {
 		return r.smax
 	}
 	return max(r.capacity/2, r.protected.Blocks)
@@ -84,9 +84,9 @@ func (r *auto) admit(s Slot) {
 	e := &r.entries[s]
 	ghost, known := r.ghosts.take(e.key)
 	e.used, e.misses = r.now, min(ghost.misses+1, provenMisses)
-	stage := trial
+	stage := trialStage
 	if known && r.now-ghost.stamp < r.soon {
-		stage = settled
+		stage = mainStage
 	}
 	r.push(stage+poolOf(e.priority), s)
 }
@@ -112,7 +112,7 @@ type exposure struct {
 func (r *auto) expose(incoming Block) exposure {
 	scur := r.protected.Blocks
 	switch {
-	case r.pinned:
+	case r.smaxSet:
 		if r.normal.Blocks == 0 || (scur > 0 && r.overCap(incoming)) {
 			return exposure{priorityBefore: always}
 		}
@@ -141,14 +141,14 @@ func (r *auto) first(stage queueID, x exposure) (s Slot, blocks int) {
 	return s, blocks
 }
 
-// victim looks at the oldest block on trial, or at the oldest settled one while the
+// victim looks at the oldest block on trial, or at the oldest in the main stage while the
 // trial stage is under its size. It spends that block's credit, until it finds one without.
 func (r *auto) victim(incoming Block) Slot {
 	x := r.expose(incoming)
 	for {
-		s, onTrial := r.first(trial, x)
+		s, onTrial := r.first(trialStage, x)
 		if onTrial < r.trialSize {
-			if older, _ := r.first(settled, x); older != none {
+			if older, _ := r.first(mainStage, x); older != none {
 				s = older
 			}
 		}
@@ -162,9 +162,9 @@ func (r *auto) victim(incoming Block) Slot {
 			ghost.stamp = r.now
 			r.ghosts.add(&ghost)
 			return s
-		case stageOf(e) == trial: // passed
+		case stageOf(e) == trialStage: // passed
 			e.credit = 0
-			r.requeue(e.queue+settled, s)
+			r.requeue(e.queue+mainStage, s)
 		default:
 			e.credit--
 			r.requeue(e.queue, s)
@@ -174,7 +174,7 @@ func (r *auto) victim(incoming Block) Slot {
 
 // failsTrial reports whether a block that has had hits is evicted all the same.
 // A short trial sees mostly bursts, as when a file is read and at once read again.
-// So when settling would push another block out, a normal block needs full credit.
+// So when passing would push another block out, a normal block needs full credit.
 func (r *auto) failsTrial(e *entry, onTrial int) bool {
-	return e.queue == trial+normalPool && e.credit < maxHits && onTrial <= 2*r.trialSize
+	return e.queue == trialStage+normalPool && e.credit < maxHits && onTrial <= 2*r.trialSize
 }

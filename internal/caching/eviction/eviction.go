@@ -189,7 +189,7 @@ func (c *Cache) Reclassify(priority func(Key) bool) {
 func (c *Cache) SetSmax(blocks int) bool {
 	switch r := c.rule.(type) {
 	case *auto:
-		r.pinned = blocks >= 0
+		r.smaxSet = blocks >= 0
 	case capped:
 	default:
 		return false

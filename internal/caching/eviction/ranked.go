@@ -1,7 +1,7 @@
 package eviction
 
 // ranked evicts from the lowest-ranked class of block, and within it the block
-// that came first. With all ranks equal it is FIFO.
+// that came first (Tsubosaki, Sugishita and Imai). With all ranks equal it is FIFO.
 type ranked struct {
 	*Cache
 	rank [Index + 1]queueID

@@ -2,7 +2,8 @@ package eviction
 
 import "math"
 
-// tuner moves Smax after every period, by the hit ratios of the two pools in it.
+// tuner moves Smax after every period, by the hit ratios of the two pools in it
+// (Tsuchiya, Yamauchi and Taniguchi).
 type tuner struct {
 	Tuning
 	capacity          int
