@@ -7,8 +7,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"sync"
 	"testing"
+	"testing/fstest"
 
 	"github.com/headstart/headstart/gzip"
 	"github.com/headstart/headstart/internal/testkit/corpus"
@@ -94,6 +96,19 @@ var drains = map[string]func(dst io.Writer, r *gzip.Reader) (int64, error){
 	"Read":    func(dst io.Writer, r *gzip.Reader) (int64, error) { return io.Copy(onlyWriter{dst}, onlyReader{r}) },
 	"WriteTo": func(dst io.Writer, r *gzip.Reader) (int64, error) { return r.WriteTo(dst) },
 }
+
+// fills are the two ways to give data to a Writer.
+var fills = map[string]func(w *gzip.Writer, data []byte) (int64, error){
+	"Write":    func(w *gzip.Writer, data []byte) (int64, error) { n, err := w.Write(data); return int64(n), err },
+	"ReadFrom": func(w *gzip.Writer, data []byte) (int64, error) { return w.ReadFrom(bytes.NewReader(data)) },
+}
+
+// A file is a source that says it is a regular file.
+type file struct{ io.Reader }
+
+func newFile(data []byte) file { return file{bytes.NewReader(data)} }
+
+func (file) Stat() (fs.FileInfo, error) { return fstest.MapFS{"f": {}}.Stat("f") }
 
 // These hide all other methods.
 type (

@@ -11,6 +11,10 @@ import (
 
 // A Reader decompresses gzip data. Several members in a row read as one stream.
 //
+// Data from this package, from pgzip, from pigz -i and in BGZF is decoded on several cores,
+// if the source cannot pause: a [bytes.Reader], a [strings.Reader], an [io.SectionReader], or
+// a reader whose Stat method reports a regular file, such as an [os.File].
+//
 // A member's checksum comes after its data. So trust the data only once Read has
 // returned io.EOF, or WriteTo has returned no error.
 //
@@ -115,9 +119,8 @@ func (z *Reader) Read(p []byte) (n int, err error) {
 // WriteTo writes the rest of the data to w. It is faster than Read, since it spares a copy
 // and may use large buffers. After an error of w, the Reader returns that error too.
 //
-// In a long stream, other goroutines may read the source and write to w at the same time.
-// They end before WriteTo returns. So an error is returned only when the current read of
-// the source has ended.
+// If the source is a long file, other goroutines may read it and write to w at the same
+// time. They end before WriteTo returns.
 func (z *Reader) WriteTo(w io.Writer) (n int64, err error) {
 	s := z.stream
 	s.busy.Lock()

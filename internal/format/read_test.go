@@ -243,7 +243,7 @@ func TestReadErrorIsNeverTakenForTheEnd(t *testing.T) {
 	all["two members"] = slices.Concat(all["gzip"], all["gzip"])
 	all["padded"] = slices.Concat(all["gzip"], make([]byte, 9))
 	all["compress"] = []byte(lzw.Magic + "\x90a\x00")
-	for _, fault := range []error{errBroken, errWrappedEOF, fmt.Errorf("body: %w", io.ErrUnexpectedEOF)} {
+	for _, fault := range []error{errBroken, errWrappedEOF, io.ErrUnexpectedEOF, fmt.Errorf("body: %w", io.ErrUnexpectedEOF)} {
 		for name, packed := range all {
 			for cut := range len(packed) + 1 {
 				if got := unpackFrom(failAfter(packed[:cut], fault), 2); !errors.Is(got.err, fault) {

@@ -72,6 +72,13 @@ func (d *Decoder) mayUseHelpers() bool {
 		(d.workers.isShared() || d.workers.Threads() > 1)
 }
 
+// mayReadEarly reports whether the source may be read before all that was decoded has been
+// delivered. If it pauses then, and the delivery fails, that read may never end. A command
+// can leave it and exit. A library may neither leave it nor wait for it.
+func (d *Decoder) mayReadEarly() bool {
+	return d.mayPrefetch && !d.workers.isShared() || d.source.neverPauses()
+}
+
 // Close frees the Decoder's memory, and leaves an io.ByteReader right after the last byte
 // that was consumed. Only Reset may follow. It does not close the source.
 func (d *Decoder) Close() {

@@ -65,7 +65,7 @@ func (d *Decoder) mayRunJobs(fresh int) bool {
 	if d.Offset() < d.serialUntil || d.workers.isShared() && d.decoded+int64(fresh) < leastSharedStream {
 		return false
 	}
-	return (d.mayPrefetch || d.source.neverPauses()) && d.depth() > 0
+	return d.mayReadEarly() && d.depth() > 0
 }
 
 // StartJobs makes Next return what the Splitter's jobs decode, and then io.EOF. That may

@@ -15,6 +15,7 @@ const writesQueued = 8
 // goroutine, which is fastest, until that proves slow. From then on a helper writes
 // copies of the chunks, while the caller decodes the next.
 type Output struct {
+	decoder    *Decoder
 	dst        io.Writer
 	mayOverlap bool
 	stopwatch  stopwatch
@@ -34,7 +35,7 @@ type writeResult struct {
 
 // NewOutput returns an Output for dst, which must be closed.
 func (d *Decoder) NewOutput(dst io.Writer) Output {
-	return Output{dst: dst, mayOverlap: d.mayUseHelpers()}
+	return Output{decoder: d, dst: dst, mayOverlap: d.mayUseHelpers()}
 }
 
 // Write implements io.Writer, but an error may be that of an earlier write.
@@ -49,7 +50,7 @@ func (o *Output) Write(p []byte) (int, error) {
 		o.enqueue(p)
 	default:
 		began := time.Now()
-		if o.writeHere(p); o.stopwatch.isSlow(began, len(p)) {
+		if o.writeHere(p); o.stopwatch.isSlow(began, len(p)) && o.decoder.mayReadEarly() {
 			o.startWriter()
 		}
 	}

@@ -52,6 +52,10 @@ func exports(pkg *types.Package) []string {
 		case *types.Const:
 			features = append(features, fmt.Sprintf("%s const %s = %s", name, spell(object.Type()), object.Val()))
 		case *types.TypeName:
+			if object.IsAlias() {
+				features = append(features, name+" type = "+types.TypeString(types.Unalias(object.Type()), nil))
+				continue
+			}
 			features = append(features, typeFeatures(name, object.Type().(*types.Named))...)
 		default:
 			features = append(features, name+" "+spell(object.Type()))
