@@ -2,6 +2,7 @@ package hints
 
 import (
 	"errors"
+	"sync/atomic"
 
 	"golang.org/x/sys/unix"
 )
@@ -25,8 +26,7 @@ func startWriteBack(fd uintptr, off, n int64) error {
 func writeBack(fd uintptr, off, n int64) error {
 	// The pages of an overlay's file belong to the file below it, which
 	// sync_file_range does not see. It succeeds and does nothing.
-	var stat unix.Statfs_t
-	if unix.Fstatfs(int(fd), &stat) == nil && uint32(stat.Type) == unix.OVERLAYFS_SUPER_MAGIC {
+	if onOverlay(int(fd)) {
 		return unix.Fdatasync(int(fd))
 	}
 	err := unix.SyncFileRange(int(fd), off, n, unix.SYNC_FILE_RANGE_WRITE_AND_WAIT)
@@ -35,6 +35,32 @@ func writeBack(fd uintptr, off, n int64) error {
 		return errors.ErrUnsupported
 	}
 	return err
+}
+
+// A fileID tells open files apart.
+type fileID struct {
+	mount, inode uint64
+	major, minor uint32
+}
+
+// lastPlainFile is the last file that was found not to be on an overlay.
+var lastPlainFile atomic.Pointer[fileID]
+
+// onOverlay avoids a statfs for each range of one file: on a network mount that is
+// a round trip, while this statx is answered from the cache.
+func onOverlay(fd int) bool {
+	var file unix.Statx_t
+	known := unix.Statx(fd, "", unix.AT_EMPTY_PATH|unix.AT_STATX_DONT_SYNC, unix.STATX_INO|unix.STATX_MNT_ID, &file) == nil
+	id := fileID{file.Mnt_id, file.Ino, file.Dev_major, file.Dev_minor}
+	if last := lastPlainFile.Load(); known && last != nil && *last == id {
+		return false
+	}
+	var system unix.Statfs_t
+	if unix.Fstatfs(fd, &system) == nil && uint32(system.Type) == unix.OVERLAYFS_SUPER_MAGIC {
+		return true
+	}
+	lastPlainFile.Store(&id)
+	return false
 }
 
 func growPipe(fd uintptr, size int) (int, error) {

@@ -150,3 +150,14 @@ func TestRequestsForOneFile(t *testing.T) {
 		}
 	}
 }
+
+func TestDropBehindAsksForTheKindOfFileSystemOnlyAtFirst(t *testing.T) {
+	t.Parallel()
+	m := mountFaulty(t, "faulty", refuse(0))
+	files{"f": ""}.write(t, m.backing)
+	must(t, os.Truncate(filepath.Join(m.backing, "f"), 24<<20))
+	succeed(t, "pgzip", "-0", "--drop-behind", m.path("f"))
+	if n := m.count("statfs"); n > 3 {
+		t.Errorf("%d requests to statfs", n)
+	}
+}
