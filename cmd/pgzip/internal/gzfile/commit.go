@@ -20,8 +20,6 @@ type committer struct {
 	deadline <-chan time.Time
 }
 
-func (r *run) settle() { r.commitInOrder() }
-
 // commitInOrder returns when the queue is closed and its last job is reported.
 func (r *run) commitInOrder() {
 	c := committer{run: r}
@@ -83,7 +81,7 @@ func (c *committer) flush() {
 		c.report(j)
 		c.claims.release(j.claimed)
 		c.backlog.Release(j.weight)
-		close(j.settled)
+		j.markReported()
 	}
 	clear(c.batch)
 	c.batch, c.deadline = c.batch[:0], nil

@@ -27,6 +27,9 @@ type job struct {
 // makesFile reports whether the job's output is a file of its own.
 func (j *job) makesFile() bool { return j.InPlace() && !j.Stdin }
 
+// markReported gives the next job its turn.
+func (j *job) markReported() { close(j.settled) }
+
 // awaitReport returns once the job itself is reported.
 func (j *job) awaitReport() { <-j.settled }
 

@@ -95,7 +95,7 @@ func TestWorkIsNotDoneTwiceWithoutRename(t *testing.T) {
 		succeed(t, "pgzip", "-1", m.path("f"))
 		info, err := os.Stat(filepath.Join(m.backing, "f.gz"))
 		must(t, err)
-		if int64(m.bytesWritten()) != info.Size() {
+		if int64(m.bytesWritten()) != info.Size()+1 { // the probe writes one byte
 			t.Errorf("%d bytes were written for %d", m.bytesWritten(), info.Size())
 		}
 		wantFiles(t, m.backing, files{"f.gz": strings.Repeat("\x00", size)})

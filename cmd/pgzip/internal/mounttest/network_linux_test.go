@@ -65,8 +65,33 @@ func TestOverwriteOnNetworkMounts(t *testing.T) {
 			succeed(t, "pgzip", "-f", filepath.Join(m.Dir, "f"), filepath.Join(m.Dir, "empty"))
 			wantFiles(t, server, files{"f.gz": text, "empty.gz": ""})
 			succeed(t, "pgzip", "-dr", m.Dir)
+			testenv.Eventually(t, "the outputs are on the server", func() bool {
+				// rclone sends an empty file only after close has returned.
+				_, err := os.Stat(filepath.Join(server, "empty"))
+				return err == nil
+			})
 			wantFiles(t, server, files{"f": text, "empty": ""})
 		})
+	}
+}
+
+func TestLargeInputCostsNoTrialRenameOnRclone(t *testing.T) {
+	t.Parallel()
+	m, server := mountNetwork(t, netmount.WebDAV, nil)
+	name := filepath.Join(t.TempDir(), "f") // only its size counts
+	must(t, errors.Join(os.WriteFile(name, nil, 0o600), os.Truncate(name, 1<<30)))
+	info, err := os.Stat(name)
+	must(t, err)
+	replacer := replace.New(replace.Options{})
+	output, err := replacer.Create(filepath.Join(m.Dir, "out"), replace.Input{Name: name, Info: info}, false)
+	must(t, err)
+	_, err = output.Write([]byte(text))
+	must(t, err)
+	output.Finish(time.Now())
+	must(t, replacer.Commit(output)[0])
+	wantFiles(t, server, files{"out": text})
+	if n := m.Counts().Requests; n > 8 {
+		t.Errorf("%d requests", n)
 	}
 }
 

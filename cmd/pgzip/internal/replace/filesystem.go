@@ -13,6 +13,7 @@ type traits struct {
 	remote      bool // not known to be a local file system in the kernel
 	fuse        bool
 	lacksRename bool
+	hasRename   bool // so nearly always that a probe would waste round trips
 }
 
 // A fileSystem remembers which operations have been refused, so that later
@@ -34,9 +35,9 @@ const (
 )
 
 // repaysProbe counts an input, and reports whether it is now cheaper to try a
-// rename on an empty file than to risk copying outputs.
+// rename on a tiny file than to risk copying outputs.
 func (f *fileSystem) repaysProbe(size int64) bool {
-	return f.remote && f.staked.Add(min(max(size, fileStake), probeStake)) >= probeStake
+	return f.remote && !f.hasRename && f.staked.Add(min(max(size, fileStake), probeStake)) >= probeStake
 }
 
 type fileSystems struct {

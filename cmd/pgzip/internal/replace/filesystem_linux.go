@@ -16,13 +16,16 @@ func identify(dir string, device uint64) traits {
 		return traits{}
 	}
 	kind, source := findMount(device)
-	switch kind, _, _ = strings.Cut(kind, "."); kind {
+	kind, server, _ := strings.Cut(kind, ".")
+	switch kind {
 	case "overlay", "tmpfs", "ramfs", "btrfs", "zfs", "bcachefs":
 		return traits{}
+	case "nfs", "nfs4", "cifs", "smb3", "ceph", "lustre":
+		return traits{remote: true, hasRename: true}
 	case "fuse", "virtiofs":
 		// Mountpoint for Amazon S3 also refuses removals by default, so a temporary
 		// file that showed the lack of rename would stay.
-		return traits{remote: true, fuse: true, lacksRename: source == "mountpoint-s3"}
+		return traits{remote: true, fuse: true, lacksRename: source == "mountpoint-s3", hasRename: server == "sshfs" || server == "rclone"}
 	case "": // a subvolume has a device of its own, or there is no /proc
 		var stat unix.Statfs_t
 		_ = unix.Statfs(dir, &stat)

@@ -66,14 +66,17 @@ func (o *Output) removeOlder() error {
 	return o.replacer.sys.remove(o.name)
 }
 
-// probeRename finds out, once and with an empty file, whether a temporary name can
-// be left again. It closes the file first, since rclone postpones the rename of an open one.
+// probeRename finds out, once and with a tiny file, whether a temporary name can
+// be left again.
 func (o *Output) probeRename() {
 	o.fs.probe.Do(func() {
 		probe := &Output{replacer: o.replacer, fs: o.fs, name: o.name}
 		if o.fs.noRename.Load() || probe.takePath(o.temporaryName(), probe.create) != nil {
 			return
 		}
+		// rclone postpones the rename of an open file, until after we have removed it.
+		// And it learns late that a file is closed, unless something was written.
+		_, _ = probe.Write([]byte{0}) // probe.err has the error
 		probe.close()
 		if target := o.temporaryName(); probe.err == nil {
 			err := probe.moveIfFree(target)
@@ -110,6 +113,8 @@ func (o *Output) takeName() error {
 		}
 		if refused(err) {
 			o.fs.noRename.Store(true)
+		} else {
+			o.probeRename() // the error may have been a passing one
 		}
 	}
 	o.forgetPath()
