@@ -25,7 +25,7 @@ func RunIndex(ctx context.Context, operands iter.Seq[string], options Options, e
 	var checking *run // the same run with the rules of Test, which accept links
 	return oneByOne(ctx, operands, options, env, func(j *job, meter *inputMeter) {
 		if checking == nil {
-			options.Action = Test
+			options.Action, options.Recursive = Test, false // -r would skip a name without a suffix
 			checking = newRun(options, env)
 			checking.ctx, checking.replacer = j.ctx, j.replacer
 		}
@@ -111,8 +111,12 @@ func (x *indexer) create() bool {
 		x.note(Failure, x.IndexFile, errors.New("the index needs a name of its own"))
 		return false
 	}
+	model := replace.Input{Name: x.Input, Info: x.info}
+	if x.Action == Compress && !isRegular(x.info) && isRegular(x.env.StdoutInfo) {
+		model.Info = x.env.StdoutInfo // with a pipe's permissions, only its owner could use the index
+	}
 	for _, name := range names {
-		output, err := x.replacer.Create(name, replace.Input{Name: x.Input, Info: x.info}, x.Force || holdsIndex(name))
+		output, err := x.replacer.Create(name, model, x.Force || holdsIndex(name))
 		if errors.Is(err, fs.ErrExist) {
 			err = errors.New("exists and is not an index; use -f to overwrite it")
 		}
