@@ -31,7 +31,7 @@ import (
 //     divides by x, and makes up for it.
 const (
 	// stride is D in bytes: eight vectors. Their products do not wait for each other,
-	// which hides the multiplier's latency. More would not fit in the 16 registers.
+	// which hides the multiplier's latency. Twice as many would not fit in the registers.
 	stride = 256
 	// leastWide is the shortest input worth folding: hash/crc32 must still do one
 	// stride, and the buffer for it comes from a pool.

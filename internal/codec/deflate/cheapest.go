@@ -13,7 +13,7 @@ type priceList struct {
 	distance [rfc1951.FixedDistanceSymbols]uint32
 }
 
-// priceBits is the fraction of a price. Whole bits would make most choices a tie; more
+// priceBits is the fraction of a price. Whole bits would make many choices a tie; more
 // would leave less of 32 bits for the cost of a span.
 const priceBits = 4
 

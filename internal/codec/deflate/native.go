@@ -51,7 +51,7 @@ type native struct {
 //
 // Each call indexes its history anew, at about the same cost a byte as the piece. A stream
 // that is flushed after every line would spend nearly all its time there. With a quarter of
-// the window, such lines of source code or logs come out 9 to 17% larger. The last piece
+// the window, such lines of source code or logs come out 4 to 17% larger. The last piece
 // comes only once, and keeps all.
 func (e *native) usefulHistory(n int, last bool) int {
 	// Raising either finds more far matches, and makes each short piece slower.
