@@ -40,6 +40,8 @@ const (
 	literals   = 256
 	clearCode  = literals
 
+	// flushSize is the output that is gathered for one write. More saves system calls, and
+	// less stays in the CPU's cache.
 	flushSize = 128 << 10
 	// groupRoom is the most that a group can write: no string outgrows the table.
 	groupRoom = groupCodes<<maxWidth + wordLen
