@@ -104,11 +104,15 @@ func (w *cappedWriter) Write(p []byte) (int, error) {
 }
 
 func drawOptions(t *rapid.T) prefetch.Options {
-	return prefetch.Options{
+	opts := prefetch.Options{
 		Mode:       rapid.SampledFrom(modes).Draw(t, "mode"),
 		Limit:      rapid.SampledFrom([]int64{0, 1, 5000, 100_000, 1 << 62}).Draw(t, "limit"),
 		SSDistance: rapid.SampledFrom([]int64{0, 700, 4096, 70_000, 1 << 62}).Draw(t, "step"),
 		Depth:      rapid.IntRange(0, 5).Draw(t, "depth"),
 		DropBehind: rapid.Bool().Draw(t, "dropBehind"),
 	}
+	if opts.Mode == prefetch.ModeAuto || opts.Mode == prefetch.ModeBuffer {
+		opts.Streams = rapid.SampledFrom([]int{0, 1, 3}).Draw(t, "streams")
+	}
+	return opts
 }

@@ -15,9 +15,12 @@ const (
 	// beyond what a FUSE mount accepts would leave that much to be read slowly.
 	mostAdvised = 8 * mib
 
+	// An automatic limit is at most the available memory divided by memoryShare.
+	memoryShare = 8
+
 	maxStreams = 16
 	// A stream needs a new request for each stripe, so longer ones waste less time, and
-	// take more memory. Stripes shrink towards the end of a file, so that all streams end together.
+	// take more memory.
 	longestStripe, shortestStripe = 16 * mib, 4 * mib
 	// mostStriped is the limit with any number of streams. One more stripe may be under way.
 	mostStriped = 112 * mib
@@ -168,17 +171,14 @@ func (l ladder) inMode(mode Mode) ladder {
 
 // allowsStripes reports whether the tuner may choose several streams.
 func (o Options) allowsStripes() bool {
-	return o.Streams == 0 && o.Depth == 0 &&
-		(o.SSDistance == 0 || o.SSDistance >= shortestStripe) && (o.Limit == 0 || o.Limit >= 2*shortestStripe)
+	limit := cmp.Or(o.Limit, o.AvailableMemory/memoryShare, mostStriped)
+	return o.Streams == 0 && o.Depth == 0 && limit >= 2*shortestStripe && (o.SSDistance == 0 || o.SSDistance >= shortestStripe)
 }
 
 // apply turns a rung into what runs: within the memory that is available, and
 // then overruled by whatever the user set.
 func (o Options) apply(s settings, k kind, available func() int64) settings {
-	const (
-		memoryShare = 8
-		greatest    = 1 << 60 // keeps sums of positions from overflowing
-	)
+	const greatest = 1 << 60 // keeps sums of positions from overflowing
 	if s.mode == ModeOff {
 		return s
 	}

@@ -1,14 +1,10 @@
-package prefetch_test
+package prefetch
 
 import (
 	"bytes"
 	"io"
-	"runtime"
 	"sync/atomic"
 	"testing"
-	"testing/synctest"
-
-	"github.com/headstart/headstart/prefetch"
 )
 
 type countingAdviser struct {
@@ -21,19 +17,21 @@ func (a *countingAdviser) WillNeed(_, n int64) error {
 	return nil
 }
 
+// The test plays the worker itself, since no schedule of goroutines can be relied on.
 func TestAWorkerThatStartsLateFetchesNothing(t *testing.T) {
-	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1)) // so it starts only when the consumer blocks
-	synctest.Test(t, func(t *testing.T) {
-		src := &countingAdviser{Reader: bytes.NewReader(make([]byte, 1000))}
-		r, err := prefetch.NewReaderAt(t.Context(), src, src.Size(), prefetch.Options{Mode: prefetch.ModeAdvise, Limit: mib})
-		must(t, err)
-		_, err = io.ReadFull(r, make([]byte, src.Size()))
-		must(t, err)
-		inTime := src.advised.Load()
-		synctest.Wait()
-		if late := src.advised.Load() - inTime; late > 0 {
-			t.Errorf("%d bytes were advised after they were consumed", late)
+	src := &countingAdviser{Reader: bytes.NewReader(make([]byte, 1000))}
+	r, err := NewReaderAt(t.Context(), src, src.Size(), Options{Mode: ModeOff})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer r.Close() //nolint:errcheck // only read from
+	if _, err := io.ReadFull(r, make([]byte, 600)); err != nil {
+		t.Fatal(err)
+	}
+	for _, c := range []struct{ off, n, advised int64 }{{0, 600, 0}, {500, 200, 200}} {
+		_, err := r.fetch(fetch{mode: ModeAdvise, off: c.off, n: c.n})
+		if got := src.advised.Swap(0); err != nil || got != c.advised {
+			t.Errorf("%d bytes from %d: advised %d, want %d; error %v", c.n, c.off, got, c.advised, err)
 		}
-		must(t, r.Close())
-	})
+	}
 }

@@ -39,7 +39,7 @@ const (
 	longJob = 1.0
 
 	// An order probe can take so many times the latency, and the process cannot end before it.
-	longestOrderProbe = 8
+	longestOrderProbe = 5
 	// A probe without a spare descriptor costs the consumer three new requests, and is
 	// made only in a job of so many times the latency.
 	disturbingProbe = 30
@@ -77,10 +77,11 @@ type probes struct {
 	order   order
 	latency time.Duration // the longest wait for one small read before the first probe
 
-	plainRate   float64       // with at most one read in flight
-	streamPause time.Duration // until the next stream probe
-	orderPause  time.Duration // until the next order probe
-	orderProbes int
+	plainRate    float64       // with at most one read in flight
+	streamPause  time.Duration // until the next stream probe
+	orderPause   time.Duration // until the next order probe
+	orderProbes  int
+	streamsAddUp bool // as the stream probe has shown
 }
 
 func (p *probes) anyOrder() bool {
@@ -121,7 +122,7 @@ func (t *tuner) startProbe(now situation) bool {
 		t.plainRate = t.base.rate()
 	}
 	switch {
-	case t.order == assumedAny || t.latency < nearby || t.base.stalledShare() <= waitingShare:
+	case t.order == assumedAny || t.streamsAddUp || t.latency < nearby || t.base.stalledShare() <= waitingShare:
 	case t.wantsOrderProbe(now):
 		t.probe = orderProbe
 	case t.wantsStreamProbe(now):
@@ -140,7 +141,7 @@ func (t *tuner) wantsOrderProbe(now situation) bool {
 	case !now.spare && rest < disturbingProbe*latency:
 		return false
 	}
-	return t.plainRate*latency <= kernelWindow || rest >= longJob
+	return t.plainRate*latency <= kernelWindow || rest >= longJob && t.order == unknownOrder
 }
 
 func (t *tuner) wantsStreamProbe(now situation) bool {
@@ -153,11 +154,16 @@ func (t *tuner) wantsStreamProbe(now situation) bool {
 // orderProbed takes the times after which the probe's reads were answered.
 func (t *tuner) orderProbed(answers []time.Duration) {
 	first, last := slices.Min(answers), slices.Max(answers)
-	t.probe, t.order, t.rest = noProbe, provedSerial, 0
+	t.probe, t.rest = noProbe, 0
+	switch {
+	case first < nearby/4: // a cache has answered, which shows nothing
+		last = max(last, t.latency)
 	// One after the other, they differ by a latency, and by a third of the whole if a
 	// stream had to be opened as well.
-	if last-first < min(last/5, t.latency/2) {
+	case last-first < min(last/5, t.latency/2):
 		t.order = provedAny
+	default:
+		t.order = provedSerial
 	}
 	// A busy CPU can delay one answer, so that verdict is checked again, ever more rarely.
 	t.orderProbes++

@@ -21,7 +21,9 @@ func (r *Reader) runProbe(fileRest int64) {
 			return // until it is open
 		}
 		r.probing[t] = r
-		go r.probeOrder(t, r.spares.direct, r.src.size, t.probeSpread())
+		spread := t.probeSpread()
+		skipped := min(int64(t.orderProbes)*probeBytes, (fileRest-spread)/2) // an earlier probe's bytes may be cached
+		go r.probeOrder(t, r.spares.direct, r.src.size-skipped, spread)
 	default:
 		if r.openSpares(false, mostTunedStreams) {
 			return

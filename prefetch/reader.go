@@ -46,6 +46,7 @@ type Reader struct {
 	blocks    []*block // in order; what lies before or between them, the consumer reads itself
 	tuner     *tuner
 	spares    spares
+	round     round
 	workers   int
 	stripes   int   // workers that read one
 	arrived   int64 // by stripes and probes, since the last sample
@@ -98,7 +99,18 @@ func (r *Reader) WriteTo(w io.Writer) (written int64, err error) {
 	const copySize = 128 * kib // stays in the CPU's cache between the read and the write
 	scratch := newBlock(0, copySize)
 	defer scratch.free()
+	copier, copies := w.(sys.RangeCopier)
+	copies = copies && r.src.raw != nil
 	for {
+		if copies {
+			var n int
+			if n, copies, err = r.copyInKernel(copier); err != nil {
+				return written, err
+			}
+			if written += int64(n); n > 0 {
+				continue
+			}
+		}
 		began := time.Now()
 		data, lent, err := r.peek(scratch.buf)
 		waited := time.Since(began)

@@ -24,7 +24,7 @@ func TestReadWriteToAndSeekMixFreely(t *testing.T) {
 		data := all[:rapid.SampledFrom([]int{0, 1, 4096, 150_000, len(all)}).Draw(t, "size")]
 		end := rapid.SampledFrom([]error{io.EOF, errFault}).Draw(t, "end")
 		hint := rapid.SampledFrom([]int64{-1, 0, 5000, int64(len(data)), 1 << 40}).Draw(t, "hint")
-		opts, kind := drawOptions(t), rapid.SampledFrom([]string{"file", "at", "advised", "stream"}).Draw(t, "kind")
+		opts, kind := drawOptions(t), rapid.SampledFrom([]string{"file", "at", "advised", "reopened", "stream"}).Draw(t, "kind")
 		if opts.Limit > mib && kind != "file" {
 			opts.Limit = mib // or reading ahead to a wrong hint takes for ever
 		}
@@ -40,6 +40,8 @@ func TestReadWriteToAndSeekMixFreely(t *testing.T) {
 			r, err = prefetch.NewReaderAt(t.Context(), d, hint, opts)
 		case "advised":
 			r, err = prefetch.NewReaderAt(t.Context(), advisedDevice{d}, hint, opts)
+		case "reopened":
+			r, err = prefetch.NewReaderAt(t.Context(), &server{device: d}, hint, opts)
 		default:
 			r, err = prefetch.NewReader(t.Context(), iotest.HalfReader(io.NewSectionReader(d, 0, 1<<40)), opts)
 		}
@@ -197,7 +199,10 @@ func TestAFileIsReadFromItsOffsetToItsRealEnd(t *testing.T) {
 }
 
 func TestBadOptionsAreRefused(t *testing.T) {
-	for _, opts := range []prefetch.Options{{Mode: 9}, {Limit: -1}, {SSDistance: -1}, {Depth: -1}, {AvailableMemory: -1}} {
+	for _, opts := range []prefetch.Options{
+		{Mode: 9}, {Limit: -1}, {SSDistance: -1}, {Depth: -1}, {AvailableMemory: -1},
+		{Streams: -1}, {Streams: 17}, {Streams: 2, Mode: prefetch.ModeAdvise},
+	} {
 		if _, err := prefetch.NewReader(t.Context(), bytes.NewReader(nil), opts); err == nil {
 			t.Errorf("%+v is accepted", opts)
 		}

@@ -185,7 +185,7 @@ func (s *source) setReaderAt(at io.ReaderAt, size int64) {
 		s.kind, s.adviser = advisable, adviser
 	}
 	if reopener, ok := at.(Reopener); ok {
-		s.mayKeepStream = !onLocalDisk(s.device)
+		s.mayKeepStream = !sys.OnLocalDisk(s.device)
 		s.reopen = func(direct bool) (fs.File, error) {
 			if direct {
 				return nil, errors.ErrUnsupported
@@ -206,7 +206,7 @@ func (s *source) setFile(f osFile) {
 	if s.opened == nil {
 		return
 	}
-	s.mayKeepStream = !onLocalDisk(s.device)
+	s.mayKeepStream = !sys.OnLocalDisk(s.device)
 	if s.mayKeepStream && s.size >= leastProbed {
 		cached, _ := hints.Resident(f, s.start, smallFile)
 		s.warm = cached == smallFile
@@ -224,7 +224,7 @@ func (s *source) allowStreams(streams int) {
 	if raw := s.raw; streams == 1 {
 		s.reopen = nil
 	} else if raw != nil && (s.closer != nil || streams > 1) {
-		s.reopen = func(direct bool) (fs.File, error) { return reopenFile(raw, direct) }
+		s.reopen = func(direct bool) (fs.File, error) { return sys.Reopen(raw, direct) }
 	}
 	s.reopens = s.reopen != nil
 }

@@ -26,11 +26,30 @@ const stripeRead = 256 * kib
 // startedStream is what a stream must deliver before its rate means anything.
 const startedStream = mib
 
+// A round is one stripe for each stream.
+type round struct {
+	streams          int
+	start, end, step int64
+}
+
+// stripe returns the length of the stripe from off on. The rest of the file is divided into
+// the fewest equal rounds, so that all streams end together. Each further stripe would cost
+// a request, and whatever the server has sent beyond its end.
+func (r *round) stripe(s settings, off, size int64) int64 {
+	if r.streams != s.streams || off < r.start || off >= r.end {
+		streams, rest := int64(s.streams), max(size-off, 1)
+		rounds := (rest-1)/streams/s.step + 1
+		step := max(rest/streams/rounds, shortestStripe)
+		step += 2*alignment - step%alignment // the first may lose some to alignment
+		*r = round{s.streams, off, off + streams*(step-alignment), step}
+	}
+	return min(s.step, r.step)
+}
+
 // stripeSettings fits the settings to this Reader's descriptors, and to the rest of its file.
 func (r *Reader) stripeSettings(s settings) settings {
-	if r.opts.SSDistance == 0 {
-		share := (r.src.size - r.throttle.next) / int64(s.streams)
-		s.step = min(s.step, max(share-share%alignment, shortestStripe))
+	if r.opts.SSDistance == 0 && r.src.size != unknownSize {
+		s.step = r.round.stripe(s, r.throttle.next, r.src.size)
 	}
 	if r.prepared && r.src.size-r.throttle.next > s.step && !r.spares.distrusted {
 		r.openSpares(false, s.streams)

@@ -30,6 +30,8 @@ const (
 	faster    = 1.1
 	asFast    = 0.97
 	losing    = 0.6
+	// A rest ends early if the rate has fallen to this share.
+	slowedDown = 0.7
 
 	// Twice the streams give at best twice the rate, and cost much memory and many requests.
 	farFasterStreams, fasterStreams = 1.6, 1.3
@@ -110,12 +112,8 @@ func (t *tuner) observe(s sample, now situation) bool {
 		}
 		if t.inTrial() {
 			t.judge(now)
-		} else if t.base = t.epoch; t.startProbe(now) {
-			if t.probe == orderProbe {
-				return false // the epoch goes on beside it, and makes a better base
-			}
-		} else {
-			t.at = t.candidate(now)
+		} else if t.endRest(now); t.probe == orderProbe {
+			return false // the epoch goes on beside it, and makes a better base
 		}
 	}
 	t.epoch, t.startup, t.atLimit = sample{}, sample{}, false
@@ -123,6 +121,24 @@ func (t *tuner) observe(s sample, now situation) bool {
 		t.leftover = now.ahead
 	}
 	return t.at != from
+}
+
+// endRest follows an epoch on the resting rung, and may start a probe or a trial.
+func (t *tuner) endRest(now situation) {
+	if t.hasSlowedDown() {
+		t.failures, t.rest = 0, firstRest
+	}
+	if t.base = t.epoch; !t.startProbe(now) {
+		t.at = t.candidate(now)
+	}
+}
+
+// hasSlowedDown reports whether the resting rung no longer does what it was chosen for.
+// A narrower rung can pass its trial on what buffers beneath us still held.
+func (t *tuner) hasSlowedDown() bool {
+	e := t.epoch
+	return t.base.elapsed > 0 && e.elapsed >= restGrowth*firstRest &&
+		e.rate() < slowedDown*t.base.rate() && e.stalledShare() > costlyWaitingShare
 }
 
 func (t *tuner) epochIsOver(now situation) bool {
@@ -143,7 +159,7 @@ func (t *tuner) epochIsOver(now situation) bool {
 	case t.rung().family == plain && e.elapsed.Seconds() < e.rate()/1e9*plainRest.Seconds():
 		return false
 	case !t.inTrial():
-		return e.bytes >= 2*window && e.elapsed >= t.rest
+		return e.bytes >= 2*window && (e.elapsed >= t.rest || t.hasSlowedDown())
 	}
 	// A clear gain needs no second window, and each costs a round trip.
 	return e.bytes >= 2*window || t.gain() >= farFaster
@@ -162,7 +178,7 @@ func (t *tuner) candidate(now situation) int {
 	var options []int
 	switch f := t.ladder[t.resting].family; {
 	case t.base.stalledShare() <= waitingShare:
-	case f == striped:
+	case f == striped, t.streamsAddUp:
 		options = t.wider(striped)
 	case !t.anyOrder():
 		options = t.wider(inOrder)
@@ -202,6 +218,8 @@ func (t *tuner) worthTrying(i int, now situation) bool {
 		return now.jobRest >= to.limit && t.base.timeFor(now.jobRest) >= longJob
 	case to.family == inOrder && from.family == inOrder:
 		return t.atLimit // it helps only by taking in longer bursts
+	case to.family == inOrder && t.base.elapsed.Seconds() < faster*t.base.waited.Seconds():
+		return false // it can only hide the consumer's own time, and there is too little
 	}
 	return now.jobRest >= to.window()/2
 }
@@ -224,7 +242,7 @@ func (t *tuner) judge(now situation) {
 		t.fail()
 		return
 	case t.probe == streamProbe:
-		t.probe, t.at = noProbe, t.ladder.firstStriped()
+		t.probe, t.streamsAddUp, t.at = noProbe, true, t.ladder.firstStriped()
 		return
 	}
 	t.resting, t.base, t.failures, t.rest = t.at, t.epoch, 0, max(t.rest/restGrowth, firstRest)
@@ -250,6 +268,10 @@ func (t *tuner) fail() {
 		return
 	}
 	adviceIgnored := t.failures == 0 && t.ladder[t.resting].family <= inOrder && t.rung().family == advised
+	if t.rung().family == striped && t.ladder[t.resting].family != striped {
+		t.streamsAddUp = false
+		t.streamProbeFailed(spent.elapsed)
+	}
 	t.at = t.resting
 	t.failures++
 	if !adviceIgnored { // or else buffers get their turn at once

@@ -1,19 +1,19 @@
-package prefetch
+package sys
 
 import (
-	"io/fs"
 	"os"
 	"strconv"
 
 	"golang.org/x/sys/unix"
 )
 
-// onLocalDisk reports whether a device number is that of a block device. Network and FUSE
+// OnLocalDisk reports whether a device number is that of a block device. Network and FUSE
 // file systems have none, and are given numbers with a major of 0.
-func onLocalDisk(device uint64) bool { return unix.Major(device) != 0 }
+func OnLocalDisk(device uint64) bool { return unix.Major(device) != 0 }
 
-// reopenFile opens f again, whatever its name is by now.
-func reopenFile(f *os.File, direct bool) (fs.File, error) {
+// Reopen opens f again for reading, whatever its name is by now. Reads of a direct file
+// bypass the page cache. A server may still go by the name, and answer with another file.
+func Reopen(f *os.File, direct bool) (*os.File, error) {
 	conn, err := f.SyscallConn()
 	if err != nil {
 		return nil, err
