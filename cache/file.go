@@ -15,6 +15,7 @@ type file struct {
 	fsys   *FS
 	name   string
 	ctl    *control
+	own    *ownDescriptor // nil unless it comes from Reopen
 	closed atomic.Bool
 
 	// resumeAt is where the latest read to stop inside a block did so. A read that
@@ -51,7 +52,7 @@ func (f *file) readAt(p []byte, off int64) (n int, err error) {
 		if n == stated {
 			break
 		}
-		fetched, err := s.fetch(v, f.ctl.reader, p[n:stated], off+int64(n))
+		fetched, err := s.fetch(v, f.source(), p[n:stated], off+int64(n))
 		n += fetched
 		f.fsys.table.sweep(f.ctl, fetched, off+int64(n))
 		// A fault in the rest of the last block, which was not asked for, does not count.
@@ -68,8 +69,15 @@ func (f *file) readAt(p []byte, off int64) (n int, err error) {
 	case v.endSeen.Load() && !v.retired.Load():
 		return n, io.EOF
 	}
-	rest, err := f.ctl.reader.ReadAt(p[n:], off+int64(n))
+	rest, err := f.source().ReadAt(p[n:], off+int64(n))
 	return n + rest, err
+}
+
+func (f *file) source() io.ReaderAt {
+	if f.own != nil {
+		return f.own
+	}
+	return f.ctl.reader
 }
 
 func (f *file) Read(p []byte) (int, error) {
@@ -140,6 +148,10 @@ func (f *file) Refresh() (fs.FileInfo, error) {
 func (f *file) Close() error {
 	if f.closed.Swap(true) {
 		return pathError("close", f.name, fs.ErrClosed)
+	}
+	if f.own != nil {
+		_ = f.own.file.Close() // only read from
+		f.ctl.reopened.Add(-1)
 	}
 	f.fsys.table.release(f.ctl)
 	return nil

@@ -18,6 +18,8 @@ const (
 	// sweepInterval is how much of a file may be read before the kernel's copy is dropped.
 	// The kernel drops only whole units of up to 2 MiB, so a call for each read would free little.
 	sweepInterval = 4 << 20
+	// streamSpan is how far apart the streams of one prefetcher can be.
+	streamSpan = 128 << 20
 )
 
 // A control block is an open file of the source with its stat result, shared by all its readers.
@@ -26,8 +28,9 @@ type control struct {
 	reader  io.ReaderAt // file; tests put faults in between
 	version *version
 
-	unswept atomic.Int64 // bytes fetched since the last sweep
-	fetched atomic.Bool  // the kernel may hold pages that we asked for
+	unswept  atomic.Int64 // bytes fetched since the last sweep
+	fetched  atomic.Bool  // the kernel may hold pages that we asked for
+	reopened atomic.Int32 // handles with a descriptor of their own
 
 	// Guarded by openTable.mu.
 	users int
@@ -61,6 +64,17 @@ func (t *openTable) acquire(path string) *control {
 		t.wake(ctl)
 	}
 	return ctl
+}
+
+// share adds a use of ctl, unless its last user has just released it.
+func (t *openTable) share(ctl *control) bool {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if ctl.users == 0 {
+		return false
+	}
+	ctl.users++
+	return true
 }
 
 // insert takes over f and a use of v, and returns their control block, acquired.
@@ -183,6 +197,9 @@ func (t *openTable) sweep(ctl *control, n int, end int64) {
 		return
 	}
 	ctl.unswept.Store(0)
+	if ctl.reopened.Load() > 0 { // an earlier stream's read-ahead lies before end
+		end -= streamSpan
+	}
 	if quiet := t.store.quietBelow(ctl.version, end); quiet > 0 {
 		_ = hints.DontNeed(ctl.file, 0, quiet) // a hint
 	}

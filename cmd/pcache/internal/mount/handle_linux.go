@@ -4,6 +4,7 @@ package mount
 
 import (
 	"context"
+	"errors"
 	"io"
 	iofs "io/fs"
 	"sync"
@@ -12,6 +13,8 @@ import (
 
 	"github.com/hanwen/go-fuse/v2/fs"
 	"github.com/hanwen/go-fuse/v2/fuse"
+
+	"github.com/headstart/headstart/prefetch"
 )
 
 // largeFile is the size from which a file bypasses the kernel's page cache, so that
@@ -83,7 +86,7 @@ func (n *node) newHandle(f iofs.File, before stamp) (*handle, error) {
 	// Older kernels refuse to map a direct file. One that states no size may yet hold bytes.
 	mappable := n.server.fuse.KernelSettings().Flags64()&fuse.CAP_DIRECT_IO_ALLOW_MMAP != 0
 	h.direct = mappable && (st.Size >= largeFile || st.Size == 0)
-	h.ahead = &readAhead{src: h.file, size: st.Size, opts: n.server.config.Prefetch, slots: n.server.streams}
+	h.ahead = &readAhead{src: h.file, size: st.Size, opts: n.server.config.Prefetch, slots: n.server.prefetchers}
 	return h, nil
 }
 
@@ -147,6 +150,19 @@ func (f *guardedFile) ReadAt(p []byte, off int64) (int, error) {
 	f.mu.RLock()
 	defer f.mu.RUnlock()
 	return f.cachedFile.ReadAt(p, off)
+}
+
+// Reopen is for the prefetcher.
+func (f *guardedFile) Reopen() (iofs.File, error) {
+	reopener, ok := f.cachedFile.(prefetch.Reopener)
+	if !ok {
+		return nil, errors.ErrUnsupported
+	}
+	again, err := reopener.Reopen()
+	if err != nil {
+		return nil, err
+	}
+	return &guardedFile{cachedFile: again.(cachedFile)}, nil
 }
 
 func (f *guardedFile) Close() error {

@@ -5,6 +5,7 @@ package mount
 import (
 	"context"
 	"io"
+	"io/fs"
 	"sync"
 
 	"golang.org/x/sync/semaphore"
@@ -20,11 +21,31 @@ const (
 	// smallGap is how much a sequential reader may skip and remain one.
 	smallGap = 256 << 10
 
+	// A first read of bulkRead bytes in a large file needs no proof: cat, cp and tar read so.
+	// Starting later would cost a new request where the source keeps one stream for each open.
+	bulkRead = 64 << 10
+
 	// Together these bound the memory for reading ahead: an automatic limit is an
-	// eighth of streamMemory. Readers beyond maxStreams read unaided until one ends.
-	streamMemory = 48 << 20
-	maxStreams   = 16
+	// eighth of modestMemory. Readers beyond maxPrefetchers read unaided until one ends.
+	modestMemory   = 48 << 20
+	maxPrefetchers = 16
+	// One reader of a file of at least hugeFile may take as much as pcat does, which
+	// is enough for several streams.
+	hugeFile = 48 << 20
 )
+
+// slots count the prefetchers of a mount.
+type slots struct{ all, generous *semaphore.Weighted }
+
+func newSlots() slots {
+	return slots{semaphore.NewWeighted(maxPrefetchers), semaphore.NewWeighted(1)}
+}
+
+// A reopenable is a file of the cache, as the prefetcher wants to see it.
+type reopenable interface {
+	prefetch.Reopener
+	Stat() (fs.FileInfo, error)
+}
 
 // readAhead is an io.ReaderAt that notices a sequential reader and serves it from a
 // prefetcher. All other reads go straight to the source, in parallel, and cost
@@ -33,13 +54,14 @@ type readAhead struct {
 	src   io.ReaderAt
 	size  int64
 	opts  prefetch.Options
-	slots *semaphore.Weighted
+	slots slots
 
 	mu               sync.Mutex
 	runStart, runEnd int64            // the latest reads that followed one another
 	stream           *prefetch.Reader // nil if there is none, or a read has borrowed it
 	streamAt         int64            // its position; the borrower may read this unlocked
 	borrowed         bool
+	generous         bool // it holds that slot too
 }
 
 func (r *readAhead) ReadAt(p []byte, off int64) (n int, err error) {
@@ -73,7 +95,9 @@ func (r *readAhead) borrow(off, n int64) *prefetch.Reader {
 		return nil
 	}
 	proof := int64(runElsewhere)
-	if r.runStart == 0 {
+	if off == 0 && n >= bulkRead && r.size >= largeFile {
+		proof = 0
+	} else if r.runStart == 0 {
 		proof = runFromStart
 	}
 	sequential := off-r.runStart >= proof && r.runEnd < r.size
@@ -91,15 +115,27 @@ func (r *readAhead) borrow(off, n int64) *prefetch.Reader {
 
 // startStream starts a prefetcher at off, if a slot is free.
 func (r *readAhead) startStream(off int64) {
-	if !r.slots.TryAcquire(1) {
+	if !r.slots.all.TryAcquire(1) {
 		return
 	}
+	opts := r.opts
+	r.generous = r.size-off >= hugeFile && r.slots.generous.TryAcquire(1)
+	if !r.generous && opts.AvailableMemory == 0 {
+		opts.AvailableMemory = modestMemory
+	}
 	// A prefetcher starts at once, so it is given a source that stands at off.
-	src := io.NewSectionReader(r.src, 0, r.size)
-	_, _ = src.Seek(off, io.SeekStart) // within the section
-	stream, err := prefetch.NewReader(context.Background(), src, r.opts)
+	section := io.NewSectionReader(r.src, 0, r.size)
+	_, _ = section.Seek(off, io.SeekStart) // within the section
+	src := io.Reader(section)
+	if file, ok := r.src.(reopenable); ok {
+		src = struct {
+			*io.SectionReader
+			reopenable
+		}{section, file}
+	}
+	stream, err := prefetch.NewReader(context.Background(), src, opts)
 	if err != nil {
-		r.slots.Release(1)
+		r.releaseSlots()
 		return
 	}
 	r.stream, r.streamAt = stream, off
@@ -126,6 +162,13 @@ func (r *readAhead) endStream() {
 	if r.stream != nil {
 		_ = r.stream.Close() // only read from
 		r.stream = nil
-		r.slots.Release(1)
+		r.releaseSlots()
+	}
+}
+
+func (r *readAhead) releaseSlots() {
+	r.slots.all.Release(1)
+	if r.generous {
+		r.slots.generous.Release(1)
 	}
 }

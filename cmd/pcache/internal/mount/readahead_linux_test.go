@@ -16,7 +16,6 @@ import (
 	"golang.org/x/sync/semaphore"
 
 	"github.com/headstart/headstart/internal/testkit/corpus"
-	"github.com/headstart/headstart/prefetch"
 )
 
 const latency = 5 * time.Millisecond
@@ -53,12 +52,12 @@ func (d *distantDisk) ReadAt(p []byte, off int64) (int, error) {
 func over(t *testing.T, disk *distantDisk) *readAhead {
 	r := &readAhead{
 		src: disk, size: int64(len(contents())),
-		opts: prefetch.Options{AvailableMemory: streamMemory}, slots: semaphore.NewWeighted(1),
+		slots: slots{semaphore.NewWeighted(1), semaphore.NewWeighted(1)},
 	}
 	t.Cleanup(func() {
 		r.Close()
 		time.Sleep(2 * disk.delay) // for reads in flight
-		if !r.slots.TryAcquire(1) {
+		if !r.slots.all.TryAcquire(1) || !r.slots.generous.TryAcquire(1) {
 			t.Error("the stream's slot is lost")
 		}
 	})

@@ -15,7 +15,6 @@ import (
 
 	"github.com/hanwen/go-fuse/v2/fs"
 	"github.com/hanwen/go-fuse/v2/fuse"
-	"golang.org/x/sync/semaphore"
 	"golang.org/x/sys/unix"
 
 	"github.com/headstart/headstart/internal/cli/diagnostic"
@@ -36,16 +35,16 @@ const (
 
 // Server is a running mount.
 type Server struct {
-	config  Config // with absolute paths, free of links
-	owner   uint32
-	source  int    // a descriptor of config.Source
-	device  uint64 // that holds it
-	mounted uint64 // the device that the mount appears as; 0 if the system will not tell
-	seed    maphash.Seed
-	streams *semaphore.Weighted
-	helper  string // fusermount, if it is installed
-	fuse    *fuse.Server
-	done    chan struct{}
+	config      Config // with absolute paths, free of links
+	owner       uint32
+	source      int    // a descriptor of config.Source
+	device      uint64 // that holds it
+	mounted     uint64 // the device that the mount appears as; 0 if the system will not tell
+	seed        maphash.Seed
+	prefetchers slots
+	helper      string // fusermount, if it is installed
+	fuse        *fuse.Server
+	done        chan struct{}
 }
 
 // Start mounts, and serves in the background.
@@ -58,12 +57,9 @@ func Start(config Config) (_ *Server, err error) {
 	if within(config.Source, config.Mountpoint) || within(config.Mountpoint, config.Source) {
 		return nil, errors.New("SOURCE and MOUNTPOINT must lie apart, or the mount would read from itself")
 	}
-	if config.Prefetch.AvailableMemory == 0 {
-		config.Prefetch.AvailableMemory = streamMemory
-	}
 	s := &Server{
 		config: config, owner: uint32(os.Getuid()), seed: maphash.MakeSeed(),
-		streams: semaphore.NewWeighted(maxStreams), helper: findHelper(), done: make(chan struct{}),
+		prefetchers: newSlots(), helper: findHelper(), done: make(chan struct{}),
 	}
 	if s.source, err = unix.Open(config.Source, unix.O_PATH|unix.O_CLOEXEC, 0); err != nil {
 		return nil, diagnostic.About(config.Source, err)
