@@ -44,7 +44,7 @@ func (a *adviser) sizes(ctx context.Context, chosen *Workload, advised SizeOutco
 		if capacity == a.capacity {
 			return advised, nil
 		}
-		plain, err := a.Workload.missesBothWays(ctx, capacity)
+		plain, err := a.missesBothWays(ctx, capacity)
 		protected := plain
 		if err == nil && chosen != a.Workload {
 			protected, err = chosen.missesBothWays(ctx, capacity)
