@@ -105,13 +105,14 @@ type Mount struct {
 	counter counter
 
 	server, client *process
+	watchdog       *process
 	url            string // at which an HTTP server is reached through the relay
 	relay          *relay
 }
 
 // Start mounts the folder source. Fill the folder first: both ends remember its
 // listing for a while. The caller must call Close. If this process is killed
-// instead, the client unmounts by itself.
+// instead, the folder is still unmounted.
 func Start(source string, opts Options) (_ *Mount, err error) {
 	m := &Mount{Dir: opts.Mountpoint, opts: opts}
 	defer func() {
@@ -138,6 +139,9 @@ func Start(source string, opts Options) (_ *Mount, err error) {
 		if m.Dir, err = os.MkdirTemp("", "netmount-"); err != nil {
 			return nil, err
 		}
+	}
+	if err := m.startWatchdog(); err != nil {
+		return nil, err
 	}
 	m.relay = newRelay(link{opts.RoundTrip, opts.Rate}, &m.counter)
 	if opts.Kind != SSHFS {
@@ -168,6 +172,7 @@ func (m *Mount) Remount() error {
 // Uploads that rclone's cache has put off are lost.
 func (m *Mount) Close() error {
 	err := m.unmount()
+	m.watchdog.stop()
 	m.server.stop()
 	if m.relay != nil {
 		m.relay.close()

@@ -20,6 +20,16 @@ func sftpServer() string {
 	return ""
 }
 
+// startWatchdog starts a shell that unmounts when this process dies, which closes
+// its input. The client cannot be relied on for that: rclone sometimes ends first.
+func (m *Mount) startWatchdog() (err error) {
+	cmd := exec.Command("sh", "-c", `trap "" TERM PIPE; read -r line; exec fusermount3 -quz -- "$0"`, m.Dir)
+	if _, err = cmd.StdinPipe(); err == nil { // cmd keeps the pipe open until it has ended
+		m.watchdog, err = start(cmd)
+	}
+	return err
+}
+
 // startSSHFS starts both ends. Each speaks SFTP on its standard input and output.
 func (m *Mount) startSSHFS() error {
 	server := exec.Command(sftpServer())

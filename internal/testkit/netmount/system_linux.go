@@ -19,7 +19,7 @@ func checkFUSE() error {
 }
 
 // childAttributes keep Ctrl-C from a program, so that it is stopped in good
-// order, and end it if this process dies. Both clients unmount on SIGTERM.
+// order, and end it if this process dies.
 func childAttributes() *syscall.SysProcAttr {
 	return &syscall.SysProcAttr{Setpgid: true, Pdeathsig: syscall.SIGTERM}
 }
