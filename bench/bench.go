@@ -26,12 +26,13 @@ const errInterrupted = subcommand.ExitStatus(130)
 var program = subcommand.Program{
 	Page: manual.Page{
 		Name:    "pbench",
-		Summary: "tune prefetching, and time headstart beside its peers",
-		Description: `Find the prefetch settings that suit your storage, time pgzip and pcat beside
+		Summary: "tune prefetching, and compare headstart with other tools",
+		Description: `Find the prefetch settings that suit your storage, compare pgzip and pcat with
 the tools that they replace, or compare cache policies.
 
 pbench needs no root, and only reads the files that it is given. It evicts them
-from the page cache, and never drops the rest of that cache. Lists take commas.`,
+from the page cache, and never drops the rest of that cache. Separate the items
+of a list with commas.`,
 		Examples: []manual.Example{limitCommand.Examples[0], peersCommand.Examples[0]},
 		Sections: []manual.Section{
 			manual.Sizes,
@@ -105,7 +106,7 @@ func runExperiment(ctx context.Context, measure experiment, operands []string, o
 	result, err := measure(ctx, operands, &meter)
 	stopBar()
 	if result != nil {
-		result.Command, result.Machine = commandLine(os.Args[1:]), report.ThisMachine()
+		result.Command, result.Machine = "pbench "+report.CommandLine(os.Args[1:]...), report.ThisMachine()
 		result.Interrupted = ctx.Err() != nil
 		if writeErr := out.write(result); writeErr != nil {
 			return writeErr

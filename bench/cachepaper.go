@@ -6,6 +6,7 @@ import (
 
 	"github.com/headstart/headstart/bench/internal/cachebench"
 	"github.com/headstart/headstart/bench/internal/disk"
+	"github.com/headstart/headstart/bench/internal/papers"
 	"github.com/headstart/headstart/bench/internal/report"
 	"github.com/headstart/headstart/bench/internal/trial"
 	"github.com/headstart/headstart/internal/caching/trace"
@@ -16,10 +17,11 @@ import (
 
 var paperBuildCommand = subcommand.Command{
 	Page: manual.Page{
-		Name:        "paper build",
-		Summary:     "repeat the published cache experiments on a kernel build",
-		Description: "Repeat the published experiments on caps for the protected pool, with a generated or a recorded build.",
-		Examples:    []manual.Example{{Command: "pbench paper build --html build.html", Does: "chart the policies"}},
+		Name:    "paper build",
+		Summary: "repeat the kernel build experiments of Tsuchiya et al.",
+		Description: "Compare caps for the protected pool on a generated or a recorded build. The papers:\n\n" +
+			papers.FixedCap + ".\n\n" + papers.HitRatio + ".",
+		Examples: []manual.Example{{Command: "pbench paper build --html build.html", Does: "chart the policies"}},
 	},
 	Define: reporting(paperBuild),
 }
@@ -27,8 +29,8 @@ var paperBuildCommand = subcommand.Command{
 var paperWebCommand = subcommand.Command{
 	Page: manual.Page{
 		Name:        "paper web",
-		Summary:     "repeat the published cache experiment on a web site",
-		Description: "Repeat the published experiment that protects a web site's home pages.",
+		Summary:     "repeat the web site experiment of Kotoge et al.",
+		Description: "Protect a web site's home pages in the cache. The paper:\n\n" + papers.DirectoryPriority + ".",
 		Examples:    []manual.Example{{Command: "pbench paper web --cache-size 64M", Does: "give the server more memory"}},
 	},
 	Define: reporting(paperWeb),
@@ -37,23 +39,23 @@ var paperWebCommand = subcommand.Command{
 var paperMetadataCommand = subcommand.Command{
 	Page: manual.Page{
 		Name:        "paper metadata",
-		Summary:     "repeat the published cache experiments on metadata",
-		Description: "Repeat the published experiments on block classes and control blocks.",
+		Summary:     "repeat the metadata experiments of Tsubosaki et al.",
+		Description: "Compare ways to cache headers, indexes and data. The paper:\n\n" + papers.Metadata + ".",
 		Examples:    []manual.Example{{Command: "pbench paper metadata --seed 2", Does: "draw another workload"}},
 	},
 	Define: reporting(paperMetadata),
 }
 
-// cacheDiskFlags returns the model behind the cache, once the flags are parsed.
+// cacheDiskFlags returns the model of the disk under the cache, once the flags are parsed.
 func cacheDiskFlags(set *getopt.FlagSet) func() disk.Model {
 	name := "hdd"
 	var overrides disk.Overrides
 	set.Heading(modelHeading)
-	getopt.Var(set, &name, "disk", "the `MODEL` behind the cache: hdd or net", getopt.OneOf("hdd", "net"))
+	getopt.Var(set, &name, "disk", "the `MODEL` of the disk: hdd or net", getopt.OneOf("hdd", "net"))
 	modelSpeedFlags(set, &overrides)
 	return func() disk.Model {
 		model, _ := disk.Named(name, overrides)
-		model.Requests, model.ReadAhead = 1, 0 // only the misses reach it, one after another
+		model.Requests, model.ReadAhead = 1, 0 // only the misses go to it, one after another
 		return model
 	}
 }

@@ -101,7 +101,7 @@ func runsFlag(set *getopt.FlagSet, runs *int) {
 
 func seedFlag(set *getopt.FlagSet, seed *uint64) {
 	*seed = 1
-	getopt.Var(set, seed, "seed", "another `N` generates other data", getopt.Func(func(text string) (uint64, error) {
+	getopt.Var(set, seed, "seed", "generate the data from the seed `N`", getopt.Func(func(text string) (uint64, error) {
 		n, err := strconv.ParseUint(text, 10, 64)
 		if err != nil {
 			return 0, errors.New("want a whole number, such as 2")

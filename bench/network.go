@@ -49,7 +49,7 @@ func networkTool(set *getopt.FlagSet) tool {
 	var overrides disk.Overrides
 	var rcloneFlags []string
 	var writable, stats bool
-	getopt.List(set, &kinds, "mounts", "mount these `KINDS`, between commas", getopt.OneOf(netmount.Kinds...))
+	getopt.List(set, &kinds, "mounts", "mount these `KINDS`, separated by commas", getopt.OneOf(netmount.Kinds...))
 	getopt.Var(set, &overrides.Latency, "latency", "a round trip takes `TIME` (default: 10ms for sshfs, else 20ms)", getopt.Optional(duration))
 	getopt.Var(set, &overrides.Rate, "rate", "a connection carries `SIZE` a second (default: 40MB for capped)", getopt.Optional(rate))
 	rcloneFlag(set, &rcloneFlags)

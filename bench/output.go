@@ -7,7 +7,6 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"regexp"
 	"strings"
 
 	"github.com/headstart/headstart/bench/internal/report"
@@ -93,7 +92,7 @@ func (o *output) write(r *report.Report) error {
 		errs = append(errs, writeFile(o.page, r.WriteHTML))
 	}
 	if o.chartDir != "" {
-		for _, chart := range r.Charts {
+		for _, chart := range r.Figures() {
 			errs = append(errs, writeFile(filepath.Join(o.chartDir, chart.Name+".svg"), chart.WriteSVG))
 		}
 	}
@@ -112,18 +111,4 @@ func writeFile(name string, write func(io.Writer) error) error {
 		return fmt.Errorf("%s: %w", name, err)
 	}
 	return os.WriteFile(name, content.Bytes(), 0o666)
-}
-
-var plainWord = regexp.MustCompile(`^[\w@%+=:,./-]+$`)
-
-// commandLine spells out the command, so that it can be pasted into a shell.
-func commandLine(args []string) string {
-	line := "pbench"
-	for _, arg := range args {
-		if !plainWord.MatchString(arg) {
-			arg = "'" + strings.ReplaceAll(arg, "'", `'\''`) + "'"
-		}
-		line += " " + arg
-	}
-	return line
 }

@@ -21,10 +21,13 @@ var peersCommand = subcommand.Command{
 	Page: manual.Page{
 		Name:     "peers",
 		Operands: "[FILE|FOLDER]...",
-		Summary:  "time pgzip and pcat beside gzip, pigz, cat and the like",
+		Summary:  "compare pgzip and pcat with gzip, pigz, cat and others",
 		Description: `Time whole processes in turn, on the operands or on generated data, and check
 their output. All combinations of the lists are run, so narrow them.`,
-		Examples: []manual.Example{{Command: "pbench peers --ops compress my.tar", Does: "compare with gzip and pigz"}},
+		Examples: []manual.Example{
+			{Command: "pbench peers --ops compress my.tar", Does: "compare with gzip and pigz"},
+			{Command: "pbench peers --ops cat --conditions sshfs", Does: "use a real network mount"},
+		},
 	},
 	Define: reporting(peersExperiment),
 }
@@ -35,7 +38,7 @@ func definePeersFlags(set *getopt.FlagSet, c *peers.Config) {
 	levels := getopt.OneOf(1, 2, 3, 4, 5, 6, 7, 8, 9, peers.ExhaustiveLevel)
 	threads := getopt.Or(getopt.Between(1, runtime.NumCPU()), "all", 0)
 	conditions := getopt.OneOf(append([]string{peers.Warm, peers.Cold}, disk.Storages()...)...)
-	set.Heading("What to time, between commas")
+	set.Heading("What to time, separated by commas")
 	getopt.List(set, &c.Ops, "ops", "`OPERATIONS`: compress, decompress, cat, or tree for -r", ops)
 	getopt.List(set, &c.Tools, "tools", "`TOOLS` with any flags (default: all installed)", tool)
 	getopt.List(set, &c.Levels, "levels", "`LEVELS`: 1 to 9, and 11", levels)

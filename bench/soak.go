@@ -14,11 +14,11 @@ import (
 var soakCommand = subcommand.Command{
 	Page: manual.Page{
 		Name:    "soak",
-		Summary: "send much data through pcat and pgzip and back, and compare it",
+		Summary: "check that a large amount of data survives pcat and pgzip",
 		Description: `Send a stream through pcat | pgzip | pgzip -d, and a tree of small files through
 pgzip -r and back, each at a tenth, a third and all of its size. Show how time
 and memory grow, and fail if anything comes back changed.`,
-		Examples: []manual.Example{{Command: "pbench soak --size 1GB --files 10000", Does: "a tenth of the usual soak"}},
+		Examples: []manual.Example{{Command: "pbench soak --size 1GB --files 10000", Does: "a tenth of the default size"}},
 	},
 	Define: reporting(soakExperiment),
 }

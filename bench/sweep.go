@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/headstart/headstart/bench/internal/disk"
+	"github.com/headstart/headstart/bench/internal/papers"
 	"github.com/headstart/headstart/bench/internal/report"
 	"github.com/headstart/headstart/bench/internal/sweep"
 	"github.com/headstart/headstart/bench/internal/trial"
@@ -25,7 +26,7 @@ var limitCommand = subcommand.Command{
 		Operands: "[FILE]",
 		Summary:  "find the prefetch settings that suit the storage of a file",
 		Description: `Time cold reads of FILE, or of generated data, under each prefetch setting, and
-end with advice.`,
+say which pgzip and pcat commands to use.`,
 		Examples: []manual.Example{
 			{Command: "pbench limit /mnt/nfs/big.log", Does: "tune for this storage"},
 			{Command: "pbench limit --disk net --html r.html", Does: "try a model of network storage"},
@@ -36,10 +37,11 @@ end with advice.`,
 
 var paperPrefetchCommand = subcommand.Command{
 	Page: manual.Page{
-		Name:        "paper prefetch",
-		Summary:     "repeat the published prefetching experiment, scaled down",
-		Description: "Repeat the published prefetching experiment on a model disk, and print its gains beside the published ones.",
-		Examples:    []manual.Example{{Command: "pbench paper prefetch --scale 256 --runs 2", Does: "take a quick look"}},
+		Name:    "paper prefetch",
+		Summary: "repeat the prefetching experiment of Fukayama et al.",
+		Description: "Time one prefetching thread on a model disk, scaled down, and compare the gains with those of the paper:\n\n" +
+			papers.Prefetching + ".",
+		Examples: []manual.Example{{Command: "pbench paper prefetch --scale 256 --runs 2", Does: "take a quick look"}},
 	},
 	Define: reporting(paperPrefetchExperiment),
 }
@@ -48,22 +50,27 @@ func dataFlag(set *getopt.FlagSet, kind *corpus.Kind) {
 	getopt.Var(set, kind, "data", "generate this `KIND`: source (default), binary, log, fastq or random", dataKind)
 }
 
+// maxStreams is the most that [prefetch.Options] allows.
+const maxStreams = 16
+
 func defineLimitFlags(set *getopt.FlagSet, c *sweep.LimitConfig) {
-	set.Heading("Settings to try, between commas (auto is always tried)")
+	set.Heading("Settings to try, separated by commas (auto is always tried)")
 	modes := getopt.OneOf(prefetch.ModeAuto, prefetch.ModeRead, prefetch.ModeAdvise, prefetch.ModeBuffer)
 	getopt.List(set, &c.Limits, "limits", "limits of these `SIZES`; 0 is off", anySize)
 	getopt.List(set, &c.SSDistances, "ss-distances", "steps of these `SIZES`", getopt.OrAuto(positiveSize))
 	set.Alias("ss_distances", "ss-distances")
 	getopt.List(set, &c.Depths, "depths", "these `NUMBERS` of reads in flight", getopt.OrAuto(getopt.Between(1, sys.MaxReadsInFlight)))
 	getopt.List(set, &c.Modes, "modes", "these `MODES`: auto, read, advise, buffer", modes)
+	const streams = "these `NUMBERS` of streams; with --limits, for each limit too"
+	getopt.List(set, &c.StreamsAlone, "streams", streams, getopt.OrAuto(getopt.Between(1, maxStreams)))
 
 	set.Heading("Work")
 	consumers := getopt.OneOf(sweep.Gzip, sweep.ParallelGzip, sweep.PlainRead)
-	getopt.Var(set, &c.Work.Consumer, "work", "the `CONSUMER`: gzip on one goroutine, pgzip on all cores, or read", consumers)
+	getopt.Var(set, &c.Work.Consumer, "work", "the `WORK` on the data: gzip on one core, pgzip on all, or read", consumers)
 	getopt.Var(set, &c.Work.Level, "level", "compress at level `N`", getopt.Between(1, 9))
 	runsFlag(set, &c.Runs)
 	getopt.Var(set, &c.Size, "size", "read `SIZE` in each run (default: what fits --time)", positiveSize)
-	getopt.Var(set, &c.Budget, "time", "let the sweep take about `TIME`", duration)
+	getopt.Var(set, &c.Budget, "time", "end within `TIME`; with --size, only if given", duration)
 	dataFlag(set, &c.Data)
 	set.String(&c.Dir, "dir", "", "generate it in `DIR` (default: a temporary one)")
 
@@ -77,13 +84,15 @@ func defineLimitFlags(set *getopt.FlagSet, c *sweep.LimitConfig) {
 
 func limitExperiment(set *getopt.FlagSet) experiment {
 	c := sweep.LimitConfig{
-		Limits:      append([]int64{0}, sweep.PublishedLimits()...),
-		SSDistances: []int64{0},
-		Depths:      []int{0},
-		Modes:       []prefetch.Mode{prefetch.ModeAuto},
-		Work:        sweep.PublishedWork,
-		Budget:      2 * time.Minute,
-		Disk:        sweep.RealDisk,
+		Limits:       append([]int64{0}, sweep.PublishedLimits()...),
+		SSDistances:  []int64{0},
+		Depths:       []int{0},
+		Modes:        []prefetch.Mode{prefetch.ModeAuto},
+		Streams:      []int{0},
+		StreamsAlone: []int{2, 4, 8},
+		Work:         sweep.PublishedWork,
+		Budget:       2 * time.Minute,
+		Disk:         sweep.RealDisk,
 	}
 	defineLimitFlags(set, &c)
 	return func(ctx context.Context, operands []string, meter *trial.Meter) (*report.Report, error) {
@@ -103,13 +112,21 @@ func limitExperiment(set *getopt.FlagSet) experiment {
 				return nil, fmt.Errorf("%s is a directory: name a file in it, or use --dir to have one made there", c.File)
 			}
 		}
+		if set.Given("limits") && set.Given("streams") {
+			c.Streams = c.StreamsAlone
+		} else if set.Given("limits") {
+			c.StreamsAlone = nil
+		}
+		if c.Size > 0 && !set.Given("time") {
+			c.Budget = 0
+		}
 		return sweep.Limit(ctx, c, meter)
 	}
 }
 
 func paperPrefetchExperiment(set *getopt.FlagSet) experiment {
 	c, scale := sweep.PaperConfig{Limits: sweep.PublishedLimits()}, 64
-	const scaleUsage = "divide the published file sizes and step by `N`; the largest file is held in memory"
+	const scaleUsage = "divide the paper's file sizes and step by `N`; the largest file is held in memory"
 	getopt.Var(set, &scale, "scale", scaleUsage, getopt.Between(1, 4096))
 	getopt.List(set, &c.Limits, "limits", "try limits of these `SIZES`", positiveSize)
 	runsFlag(set, &c.Runs)

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/headstart/headstart/bench/internal/disk"
+	"github.com/headstart/headstart/bench/internal/papers"
 	"github.com/headstart/headstart/bench/internal/report"
 	"github.com/headstart/headstart/bench/internal/trial"
 	"github.com/headstart/headstart/internal/caching/eviction"
@@ -81,6 +82,7 @@ func Build(ctx context.Context, opts BuildOptions, meter *trial.Meter) (*report.
 	beside.Backup = max(int(math.Round(float64(opts.BackupSize/buildBlock)/float64(opts.Trace.Len()))), 1)
 	b := build{player{ctx, meter}, opts, &report.Report{Title: "A kernel build under each cache policy", Model: opts.Disk.String()}}
 	b.report.Notes = []string{
+		"The papers: " + papers.FixedCap + "; and " + papers.HitRatio + ".",
 		source,
 		fmt.Sprintf("Time is %v of computing (assumed), and for each file with a miss, one seek and the transfer of the missing blocks.",
 			opts.Compute),

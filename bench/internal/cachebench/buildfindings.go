@@ -52,9 +52,9 @@ func (b build) adaptiveFindings(scenes []scene) []finding {
 	overFixed := b.versusEach(scenes, eviction.HitRatio, eviction.Fixed)
 	step := b.versusEach(scenes, eviction.HitRatioStep, eviction.HitRatio)
 	return []finding{
-		{"hit-ratio-beats-lru", "hit-ratio takes less time than lru (published: -0.7%, -1.4%)", all(overLRU, negative),
+		{"hit-ratio-beats-lru", "hit-ratio takes less time than lru (in the paper: -0.7%, -1.4%)", all(overLRU, negative),
 			"its time against lru's is " + percents(overLRU) + " with 296 and 720 blocks"},
-		{"hit-ratio-near-best-cap", "hit-ratio is within 1% of the best fixed cap (published: +0.1%, +0.8%)",
+		{"hit-ratio-near-best-cap", "hit-ratio is within 1% of the best fixed cap (in the paper: +0.1%, +0.8%)",
 			all(overFixed, func(c float64) bool { return c <= 0.01 }),
 			"its time against that cap's is " + percents(overFixed)},
 		{"step-is-worse", "hit-ratio-step does worse than hit-ratio", all(step, func(c float64) bool { return c > 0 }),

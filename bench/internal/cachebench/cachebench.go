@@ -1,5 +1,5 @@
 // Package cachebench holds the experiments on cache replacement: the replay of any
-// trace, and the published experiments on generated workloads. All run the policy
+// trace, and the experiments of package papers on generated workloads. All run the policy
 // code of the cache itself and read no clock, so a seed gives the same results on
 // every machine. Times are sums over a disk model, never measurements.
 //

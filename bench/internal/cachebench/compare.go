@@ -51,15 +51,15 @@ func Compare(ctx context.Context, t *trace.Trace, opts CompareOptions, meter *tr
 		return nil, err
 	}
 	c.tabulate(outcomes)
-	yardsticks := report.Table{Key: "yardsticks", Title: "With hindsight", Columns: []report.Column{
-		{Key: "yardstick", Heading: "yardstick"}, {Key: "misses", Heading: "misses"},
+	references := report.Table{Key: "yardsticks", Title: "For reference: results that need knowledge of the future", Columns: []report.Column{
+		{Key: "yardstick", Heading: "method"}, {Key: "misses", Heading: "misses"},
 		{Key: "priority_misses", Heading: "priority misses"}, {Key: "smax", Heading: "Smax"},
 	}}
 	if c.Policy == nil {
-		c.report.Conclusions = []string{verdict(outcomes)}
-		err = c.addYardsticks(&yardsticks)
+		c.report.Summary = []string{verdict(outcomes)}
+		err = c.addReferences(&references)
 	}
-	c.report.Tables = append(c.report.Tables, yardsticks)
+	c.report.Tables = append(c.report.Tables, references)
 	if c.Charts && err == nil {
 		err = c.addCharts(outcomes)
 	}
@@ -95,13 +95,14 @@ func (c *comparison) notes() []string {
 		fmt.Sprintf("The cache holds %d blocks (%s) and starts empty.", c.capacity, size.Format(c.bytes(c.capacity))),
 	}
 	if c.CacheSize == 0 {
-		notes[1] += " That size is chosen to be tight for this trace; --cache-size sets another."
+		notes[1] += " That size is deliberately too small for this trace; --cache-size sets another."
 	}
 	if len(c.PriorityDirs) == 0 {
 		notes = append(notes, "No directory has priority; --priority-dir names one.")
 	} else {
 		notes = append(notes, "Priority directories: "+strings.Join(c.PriorityDirs, ", ")+".")
 	}
+	notes = append(notes, "Smax is the cap on the part of the cache that holds priority files.")
 	if w.Backup > 0 {
 		notes = append(notes, fmt.Sprintf("After each file, a backup reads new blocks that are not counted: %d.", w.Backup))
 	}
@@ -162,8 +163,8 @@ func (c *comparison) tabulate(outcomes []outcome) {
 	c.report.Tables = append(c.report.Tables, table)
 }
 
-// addYardsticks adds what only hindsight can reach.
-func (c *comparison) addYardsticks(table *report.Table) error {
+// addReferences adds the results that need knowledge of the future.
+func (c *comparison) addReferences(table *report.Table) error {
 	if len(c.PriorityDirs) > 0 {
 		var settings []setting
 		for step := range int64(capSteps + 1) {
@@ -194,7 +195,7 @@ func verdict(outcomes []outcome) string {
 	if best.Misses == lru.Misses {
 		return "No policy has fewer misses than lru."
 	}
-	return fmt.Sprintf("The fewest misses are under %v: %v fewer than under lru.",
+	return fmt.Sprintf("The policy %v has the fewest misses: %v fewer than lru.",
 		best.kind, report.Percent(-change(best.Misses, lru.Misses)))
 }
 

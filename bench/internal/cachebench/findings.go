@@ -41,7 +41,7 @@ type finding struct {
 
 // conclude adds the findings in words, and as a table for programs.
 func conclude(r *report.Report, findings []finding) {
-	table := report.Table{Key: "findings", Title: "Published findings", Columns: []report.Column{
+	table := report.Table{Key: "findings", Title: "Findings of the original research", Columns: []report.Column{
 		{Key: "finding"}, {Key: "holds", Heading: "holds"}, {Key: "claim", Heading: "claim"}, {Key: "evidence"},
 	}}
 	for _, f := range findings {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/headstart/headstart/bench/internal/papers"
 	"github.com/headstart/headstart/bench/internal/report"
 	"github.com/headstart/headstart/internal/caching/eviction"
 	"github.com/headstart/headstart/internal/caching/replay"
@@ -107,6 +108,7 @@ func compareLayouts(ctx context.Context, seed uint64, windows int) (*report.Repo
 	r := &report.Report{
 		Title: "Classes of block, and control blocks against buffers", Model: "a simulated file system, on a generated workload",
 		Notes: []string{
+			"The paper: " + papers.Metadata + ".",
 			describeWindows(windows),
 			"A hit is a need for a header, index or data block that a control block or a buffer meets. " +
 				"Control blocks are reused in LRU order.",
@@ -175,10 +177,10 @@ func (m metadata) classFindings() []finding {
 			report.Percent(fifo), report.Percent(lru), report.Percent(index), report.Percent(header))
 	}
 	fifo, lru, index, header, words := byOrder(gap)
-	steadiest := finding{"steadiest", "fifo and lru give the steadiest hit ratios, from class to class",
+	steadiest := finding{"steadiest", "fifo and lru treat the classes most evenly",
 		max(fifo, lru) < min(index, header), "the best and the worst class are on average apart by " + words}
 	_, lru, index, header, words = byOrder(onData)
-	ruined := finding{"data-ruined", "class priority ruins the data class: under half of lru's hits",
+	ruined := finding{"data-ruined", "class priority leaves data under half of its hits with lru",
 		max(index, header) < lru/2, "the mean hit ratio on data is " + words}
 	return []finding{steadiest, ruined}
 }

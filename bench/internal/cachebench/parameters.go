@@ -72,6 +72,6 @@ func (b build) sweepParameters(table *report.Table, w *replay.Workload, scenes [
 			}
 		}
 	}
-	const claim = "the published parameters are good ones: no single change saves over 1%"
+	const claim = "the paper's parameters are good ones: no single change saves over 1%"
 	return finding{"defaults", claim, bestChange >= -0.01, evidence}, nil
 }

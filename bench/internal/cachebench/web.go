@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/headstart/headstart/bench/internal/disk"
+	"github.com/headstart/headstart/bench/internal/papers"
 	"github.com/headstart/headstart/bench/internal/report"
 	"github.com/headstart/headstart/bench/internal/trial"
 	"github.com/headstart/headstart/internal/caching/eviction"
@@ -123,7 +124,8 @@ func (s *site) experiment(p player, opts WebOptions) (*report.Report, error) {
 	first := slices.IndexFunc(results, func(r served) bool { return r.capacity == capacity })
 	chosen := results[first : first+len(webPolicies)]
 	r := &report.Report{Title: "Home pages of a web site under each cache policy", Model: opts.Disk.String(), Notes: []string{
-		"Published: 8,844 files (599 MB), 810 of them (10.4 MB) in 14 priority directories and 114 of those (0.7 MB) in home pages. " +
+		"The paper: " + papers.DirectoryPriority + ".",
+		"Its site had 8,844 files (599 MB), 810 of them (10.4 MB) in 14 priority directories and 114 of those (0.7 MB) in home pages. " +
 			"They draw 100,000, 58,159 and 21,346 requests to warm up, and as many again that are measured.",
 		fmt.Sprintf("Assumed: a cache of %s, one home page of 1 to 16 files in each directory, log-normal sizes, "+
 			"popularity by Zipf's law (exponent %v for pages, %v for files), and visits at random, %v apart on average.",
@@ -223,7 +225,7 @@ func (s *site) findings(lru, directory served) []finding {
 			fmt.Sprintf("it is %s, where pages %d to %d are the less popular half", bestPage, homePages/2+1, homePages)},
 		{"large-gain-most", "the page that gains most has many files", gained && len(s.pages[best])*homePages > homeFiles,
 			fmt.Sprintf("it has %d, where the mean is %.1f", len(s.pages[best]), float64(homeFiles)/homePages)},
-		{"best-gain", "the best gain in mean response reaches 43.2%", -changes[best] >= publishedWebGain,
+		{"best-gain", "the best gain in mean response is at least 43.2%", -changes[best] >= publishedWebGain,
 			fmt.Sprintf("it is %v, a figure that rests on the assumed cache size and cost of a request",
 				report.Percent(-changes[best]))},
 		{"steadier", "pages that gain also have a smaller maximum and spread", gained && steadier == gainers,

@@ -14,7 +14,7 @@ const (
 	adviceBacklog = 128
 )
 
-// A File delays reads as a modelled device would behind a page cache. It
+// A File delays reads as a modelled device would with a page cache. It
 // starts cold, and is safe for concurrent use.
 //
 // The cache evicts the page that was used least recently, whether or not a

@@ -1,7 +1,7 @@
 // Package disk models slow storage, so that prefetching can be timed on
 // devices that the machine does not have. A [File] puts a model under an
-// io.ReaderAt, behind a modelled page cache; [Mount] puts one under a folder,
-// behind the kernel's.
+// io.ReaderAt, with a modelled page cache; [Mount] puts one under a folder,
+// with the kernel's.
 package disk
 
 import (

@@ -29,7 +29,7 @@ const (
 	waitedReads  = 8                     // a read waits for a gap of fewer than this many reads of its size
 )
 
-// A stream is the download behind one open file. It works out when each read
+// A stream is the download for one open file. It works out when each read
 // would be answered, and blocks nobody. The device's mutex guards it.
 type stream struct {
 	device *device

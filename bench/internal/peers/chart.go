@@ -12,36 +12,36 @@ import (
 
 // charts plots speed against size for each input and number of cores, under
 // the first of its conditions.
-func (t *contest) charts() []report.Chart {
+func (t *comparison) charts() []report.Chart {
 	type subject struct {
 		input *input
 		cores int
 	}
 	var charts []report.Chart
 	index, condition := map[subject]int{}, map[*input]string{}
-	for _, h := range t.heats {
-		if h.op != Compress || h.input.glance || !slices.ContainsFunc(h.contestants, (*contestant).timed) {
+	for _, sc := range t.scenarios {
+		if sc.op != Compress || sc.input.slowStorageOnly || !slices.ContainsFunc(sc.entries, (*entry).timed) {
 			continue
 		}
-		condition[h.input] = cmp.Or(condition[h.input], h.condition)
-		if h.condition != condition[h.input] {
+		condition[sc.input] = cmp.Or(condition[sc.input], sc.condition)
+		if sc.condition != condition[sc.input] {
 			continue
 		}
-		i, started := index[subject{h.input, h.cores}]
+		i, started := index[subject{sc.input, sc.cores}]
 		if !started {
-			i, index[subject{h.input, h.cores}] = len(charts), len(charts)
+			i, index[subject{sc.input, sc.cores}] = len(charts), len(charts)
 			charts = append(charts, report.Chart{
 				Name:  fmt.Sprintf("peers-%d", i+1),
-				Title: fmt.Sprintf("%s, %s, cores: %d", filepath.Base(h.input.name), conditionName(h.condition), h.cores),
-				X:     report.Axis{Label: "size (% of the input; less is better)"},
+				Title: fmt.Sprintf("Compressing %s, %s, on %s", filepath.Base(sc.input.name), conditionName(sc.condition), counted(sc.cores, "core")),
+				X:     report.Axis{Label: "output size (% of the input; less is better)"},
 				Y:     report.Axis{Label: "speed (MB/s)", Scale: report.Log},
 			})
 		}
-		for _, c := range h.contestants {
+		for _, c := range sc.entries {
 			if c.timed() {
-				level, _ := c.tool.level(h.level)
+				level, _ := c.tool.level(sc.level)
 				charts[i].Plot(string(c.tool), report.Point{
-					X: 100 * h.share(c), Y: trial.MBPerSecond(h.input.size, c.median()), Label: fmt.Sprint(-level),
+					X: 100 * sc.share(c), Y: trial.MBPerSecond(sc.input.size, c.median()), Label: fmt.Sprint(-level),
 				})
 			}
 		}

@@ -28,7 +28,7 @@ func conditionName(condition string) string {
 	return condition
 }
 
-// A stage is where the tools of a heat find their files.
+// A stage is where the tools of a scenario find their files.
 type stage struct {
 	condition string
 	files     []string        // as the tools name them
@@ -37,7 +37,7 @@ type stage struct {
 	close     func() error
 }
 
-func (t *contest) stage(condition, root string, files []string) (stage, error) {
+func (t *comparison) stage(condition, root string, files []string) (stage, error) {
 	st := stage{condition: condition, files: within(root, files), backing: within(root, files), close: func() error { return nil }}
 	if local(condition) {
 		return st, nil
@@ -66,7 +66,7 @@ func (t *contest) stage(condition, root string, files []string) (stage, error) {
 }
 
 // canMount tries a condition before anything is measured.
-func (t *contest) canMount(condition string) bool {
+func (t *comparison) canMount(condition string) bool {
 	st, err := t.stage(condition, t.scratch, nil)
 	if err == nil {
 		err = st.close()

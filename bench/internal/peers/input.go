@@ -22,19 +22,19 @@ const SmallFiles = "small"
 
 // An input is a file, or all regular files below a folder.
 type input struct {
-	name   string
-	folder bool
-	glance bool // only models and network mounts, one level and one number of cores
-	root   string
-	files  []string // relative to root
-	size   int64
+	name            string
+	folder          bool
+	slowStorageOnly bool // only models and network mounts, one level and one number of cores
+	root            string
+	files           []string // relative to root
+	size            int64
 
-	scratch  string                      // what is made for it; removed after its last heat
+	scratch  string                      // what is made for it; removed after its last scenario
 	generate func(context.Context) error // nil for the files of a user
 	digest   trial.Digest                // of the files, joined; zero until prepare
 }
 
-func (t *contest) inputs() ([]*input, error) {
+func (t *comparison) inputs() ([]*input, error) {
 	var inputs []*input
 	add := func() *input {
 		in := &input{scratch: filepath.Join(t.scratch, strconv.Itoa(len(inputs)))}
@@ -61,7 +61,7 @@ func (t *contest) inputs() ([]*input, error) {
 		add().plan(corpus.Source, t.Seed, []int64{t.Size})
 		small := add()
 		small.planSmallFiles(t.Count, t.Seed)
-		small.glance = !slices.Contains(t.Ops, Tree)
+		small.slowStorageOnly = !slices.Contains(t.Ops, Tree)
 	}
 	return inputs, nil
 }
@@ -122,7 +122,7 @@ func (in *input) planSmallFiles(count int, seed uint64) {
 	in.name, in.folder = fmt.Sprintf("%d small files", count), true
 }
 
-// plan leaves the making of the files until their first heat.
+// plan leaves the making of the files until their first scenario.
 func (in *input) plan(kind corpus.Kind, seed uint64, sizes []int64) {
 	in.name, in.root = "generated "+kind.String(), in.scratch
 	for i, size := range sizes {
@@ -169,8 +169,8 @@ func (in *input) pack(ctx context.Context, tool Tool, cores int) (string, error)
 	if err != nil {
 		return "", err
 	}
-	h := heat{op: Compress, level: min(usualLevel, tool.program().top), cores: cores}
-	_, err = launch.Command{Args: tool.arguments(h, within(in.root, in.files)), Stdout: out}.Run(ctx)
+	sc := scenario{op: Compress, level: min(usualLevel, tool.program().top), cores: cores}
+	_, err = launch.Command{Args: tool.arguments(sc, within(in.root, in.files)), Stdout: out}.Run(ctx)
 	if err = errors.Join(err, out.Sync(), out.Close()); err != nil {
 		return "", fmt.Errorf("%s could not compress %s: %w", tool, in.name, err)
 	}

@@ -1,9 +1,9 @@
 // Package peers times headstart's commands beside the programs that they
 // replace, as whole processes.
 //
-// A heat is one operation on one input, at one level, number of cores and
-// condition. A meet is the heats that differ only in cores and condition. All runs
-// of a meet alternate, and no ratio in the report reaches beyond one meet.
+// A scenario is one operation on one input, at one level, number of cores and
+// condition. A group is the scenarios that differ only in cores and condition. All runs
+// of a group alternate, and no ratio in the report goes beyond one group.
 package peers
 
 import (
@@ -47,7 +47,7 @@ const (
 // Config says what to time: all combinations of its lists that make sense.
 type Config struct {
 	Files []string // files and folders, which are never changed; if none, Data is generated
-	Data  []string // kinds of corpus, and SmallFiles; if none, source text and a glance at small files
+	Data  []string // kinds of corpus, and SmallFiles; if none, source text, and small files in fewer scenarios
 	Size  int64    // of a generated file
 	Count int      // of the generated small files
 	Seed  uint64
@@ -68,8 +68,8 @@ type Config struct {
 	Against, SizeAgainst Tool   // the peers that ratios refer to; empty for the usual ones
 }
 
-// A heat is a set of contestants that do the same work.
-type heat struct {
+// A scenario is a set of entries that do the same work.
+type scenario struct {
 	input     *input
 	op        Op
 	condition string
@@ -78,10 +78,10 @@ type heat struct {
 	catFlags  []string
 	cores     int
 
-	contestants []*contestant
+	entries []*entry
 }
 
-type contestant struct {
+type entry struct {
 	tool     Tool
 	runs     []launch.Usage
 	requests []int64 // that each run sent over a network mount
@@ -91,18 +91,18 @@ type contestant struct {
 	failure  error
 }
 
-// A contest is one use of Run.
-type contest struct {
+// A comparison is one use of Run.
+type comparison struct {
 	Config
-	meter   *trial.Meter
-	scratch string
-	tools   []Tool // those that were found
-	heats   []heat
-	notes   []string
+	meter     *trial.Meter
+	scratch   string
+	tools     []Tool // those that were found
+	scenarios []scenario
+	notes     []string
 }
 
 // note adds a remark to the report, once.
-func (t *contest) note(format string, args ...any) {
+func (t *comparison) note(format string, args ...any) {
 	if text := fmt.Sprintf(format, args...); !slices.Contains(t.notes, text) {
 		t.notes = append(t.notes, text)
 	}
@@ -113,7 +113,7 @@ func (t *contest) note(format string, args ...any) {
 // Run also returns what was measured, if anything was.
 func Run(ctx context.Context, c Config, meter *trial.Meter) (*report.Report, error) {
 	meter.Begin("preparing")
-	t := &contest{Config: c, meter: meter}
+	t := &comparison{Config: c, meter: meter}
 	if err := t.findTools(); err != nil {
 		return nil, err
 	}
@@ -130,12 +130,12 @@ func Run(ctx context.Context, c Config, meter *trial.Meter) (*report.Report, err
 	if err := t.plan(inputs); err != nil {
 		return nil, err
 	}
-	err = t.runMeets(ctx)
+	err = t.runGroups(ctx)
 	var failures []error
-	for _, h := range t.heats {
-		for _, c := range h.contestants {
+	for _, sc := range t.scenarios {
+		for _, c := range sc.entries {
 			if c.failure != nil {
-				failures = append(failures, fmt.Errorf("%s: %s: %w", h.title(), c.tool, c.failure))
+				failures = append(failures, fmt.Errorf("%s: %s: %w", sc.title(), c.tool, c.failure))
 			}
 		}
 	}

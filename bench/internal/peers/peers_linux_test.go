@@ -207,7 +207,7 @@ func TestArguments(t *testing.T) {
 		{"bgzip", 6, "-c -l6 -@ 2 file"},
 		{"cat", 6, ""},
 	} {
-		args := c.tool.arguments(heat{op: Compress, level: c.level, cores: 2}, []string{"file"})
+		args := c.tool.arguments(scenario{op: Compress, level: c.level, cores: 2}, []string{"file"})
 		if got := args[min(1, len(args)):]; !slices.Equal(got, strings.Fields(c.want)) {
 			t.Errorf("%s at level %d: got %q, want %q", c.tool, c.level, got, c.want)
 		}

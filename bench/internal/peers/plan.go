@@ -12,7 +12,7 @@ import (
 )
 
 // findTools keeps those of the wanted tools that are installed and fit an operation.
-func (t *contest) findTools() error {
+func (t *comparison) findTools() error {
 	wanted := t.Tools
 	if len(wanted) == 0 {
 		for _, p := range programs {
@@ -37,7 +37,7 @@ func (t *contest) findTools() error {
 		t.note("Not found, so left out: %s.", strings.Join(missing, ", "))
 	}
 	if len(ours) > 0 {
-		t.note("Ours: %s.", strings.Join(ours, ", "))
+		t.note("The headstart commands that ran: %s.", strings.Join(ours, ", "))
 	}
 	for _, peer := range []Tool{t.Against, t.SizeAgainst} {
 		if peer != "" && !slices.ContainsFunc(t.tools, peer.names) {
@@ -47,8 +47,8 @@ func (t *contest) findTools() error {
 	return nil
 }
 
-// plan lists the heats, those of one table together.
-func (t *contest) plan(inputs []*input) error {
+// plan lists the scenarios, those of one table together.
+func (t *comparison) plan(inputs []*input) error {
 	conditions := slices.DeleteFunc(slices.Clone(t.Conditions), func(c string) bool { return !t.canMount(c) })
 	var cores []int
 	for _, n := range t.Cores {
@@ -63,13 +63,13 @@ func (t *contest) plan(inputs []*input) error {
 				if !in.suits(op, condition) {
 					continue
 				}
-				for _, h := range t.variants(heat{input: in, op: op, condition: condition}, cores) {
-					t.enter(h)
+				for _, sc := range t.variants(scenario{input: in, op: op, condition: condition}, cores) {
+					t.enter(sc)
 				}
 			}
 		}
 	}
-	if len(t.heats) == 0 {
+	if len(t.scenarios) == 0 {
 		return errors.New(strings.Join(append([]string{
 			"nothing to measure: no tool fits these operations and inputs (decompress needs a file; tree needs a warm folder, sshfs or webdav)",
 		}, t.notes...), "\n"))
@@ -80,7 +80,7 @@ func (t *contest) plan(inputs []*input) error {
 // suits reports whether an operation under a condition makes sense on the input.
 func (in *input) suits(op Op, condition string) bool {
 	switch {
-	case in.glance && local(condition):
+	case in.slowStorageOnly && local(condition):
 		return false
 	case op == Decompress:
 		return !in.folder
@@ -90,33 +90,33 @@ func (in *input) suits(op Op, condition string) bool {
 	return true
 }
 
-// variants spreads a heat over levels, origins and cores.
-func (t *contest) variants(h heat, cores []int) []heat {
+// variants spreads a scenario over levels, origins and cores.
+func (t *comparison) variants(sc scenario, cores []int) []scenario {
 	levels, origins := []int{0}, []Tool{""}
-	switch h.op {
+	switch sc.op {
 	case Compress, Tree:
 		levels = t.Levels
 	case Decompress:
 		origins = t.origins()
 	case Cat:
-		h.catFlags = t.CatFlags
+		sc.catFlags = t.CatFlags
 	}
-	if h.input.glance {
+	if sc.input.slowStorageOnly {
 		levels, cores = levels[:1], cores[len(cores)-1:]
 	}
-	var heats []heat
-	for _, h.level = range levels {
-		for _, h.from = range origins {
-			for _, h.cores = range cores {
-				heats = append(heats, h)
+	var scenarios []scenario
+	for _, sc.level = range levels {
+		for _, sc.from = range origins {
+			for _, sc.cores = range cores {
+				scenarios = append(scenarios, sc)
 			}
 		}
 	}
-	return heats
+	return scenarios
 }
 
 // origins returns the installed tools among From.
-func (t *contest) origins() []Tool {
+func (t *comparison) origins() []Tool {
 	var found []Tool
 	for _, tool := range t.From {
 		if tool == "bgzip" && tool.path() == "" {
@@ -131,17 +131,17 @@ func (t *contest) origins() []Tool {
 	return found
 }
 
-// enter adds a heat, with every tool that can do its work.
-func (t *contest) enter(h heat) {
+// enter adds a scenario, with every tool that can do its work.
+func (t *comparison) enter(sc scenario) {
 	for _, tool := range t.tools {
-		if len(t.Tools) == 0 && tool == "pigz" && h.level == ExhaustiveLevel {
+		if len(t.Tools) == 0 && tool == "pigz" && sc.level == ExhaustiveLevel {
 			t.note("pigz -11 takes very long, so it runs only if --tools names pigz.")
-		} else if tool.arguments(h, h.input.files) != nil {
-			h.contestants = append(h.contestants, &contestant{tool: tool})
+		} else if tool.arguments(sc, sc.input.files) != nil {
+			sc.entries = append(sc.entries, &entry{tool: tool})
 		}
 	}
-	if len(h.contestants) > 0 {
-		t.heats = append(t.heats, h)
-		t.meter.Plan(h.input.size * int64(len(h.contestants)*t.Runs))
+	if len(sc.entries) > 0 {
+		t.scenarios = append(t.scenarios, sc)
+		t.meter.Plan(sc.input.size * int64(len(sc.entries)*t.Runs))
 	}
 }

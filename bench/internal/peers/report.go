@@ -11,41 +11,47 @@ import (
 	"github.com/headstart/headstart/internal/cli/size"
 )
 
-func (t *contest) report() *report.Report {
-	r := &report.Report{Title: "headstart beside its peers", Notes: append(t.method(), t.notes...)}
+func (t *comparison) report() *report.Report {
+	r := &report.Report{Title: "headstart compared with other tools", Notes: append(t.method(), t.notes...)}
 	var models []string
-	for i, h := range t.heats {
-		if i == 0 || h.title() != t.heats[i-1].title() || h.input != t.heats[i-1].input {
-			r.Tables = append(r.Tables, report.Table{Title: h.title(), Columns: t.columns(h)})
+	for i, sc := range t.scenarios {
+		if i == 0 || sc.title() != t.scenarios[i-1].title() || sc.input != t.scenarios[i-1].input {
+			r.Tables = append(r.Tables, report.Table{Title: sc.title(), Columns: t.columns(sc)})
 		}
-		for _, c := range h.contestants {
+		for _, c := range sc.entries {
 			if c.failure != nil {
-				r.Conclusions = append(r.Conclusions, fmt.Sprintf("%s FAILED (%s): %v.", c.tool, h.title(), c.failure))
+				r.Summary = append(r.Summary, fmt.Sprintf("%s FAILED (%s): %v.", c.tool, sc.title(), c.failure))
 			}
 			if c.failure != nil || c.timed() {
-				r.Tables[len(r.Tables)-1].Add(t.row(h, c)...)
+				r.Tables[len(r.Tables)-1].Add(t.row(sc, c)...)
 			}
 		}
-		if model, found := disk.Named(h.condition, t.Overrides); found && !slices.Contains(models, model.String()) {
+		if model, found := disk.Named(sc.condition, t.Overrides); found && !slices.Contains(models, model.String()) {
 			models = append(models, model.String())
 		}
 	}
 	if !slices.ContainsFunc(r.Tables, func(t report.Table) bool { return len(t.Rows) > 0 }) {
 		return nil
 	}
+	leaders := t.leaders()
+	r.Summary = append(r.Summary, summary(leaders)...)
+	r.Tables = slices.Insert(r.Tables, 0, leaderTable(leaders))
 	r.Model = strings.Join(models, " and ")
-	if r.Model != "" && slices.ContainsFunc(t.heats, func(h heat) bool { return !disk.IsModel(h.condition) }) {
+	if r.Model != "" && slices.ContainsFunc(t.scenarios, func(sc scenario) bool { return !disk.IsModel(sc.condition) }) {
 		r.Model += ", in the tables that say so"
 	}
 	r.Charts = t.charts()
 	return r
 }
 
-func (t *contest) method() []string {
-	notes := []string{fmt.Sprintf("Whole processes, with --runs %d. Runs alternate across tools, conditions and cores. "+
-		"MB/s is plain data over the median time, and spread is (slowest - best) / median. "+
-		"Speed and bytes are multiples of those of the peer beside them. "+
-		"A heading with a slash compares a tool with itself: warm, or on the fewest cores.", t.Runs)}
+func (t *comparison) method() []string {
+	notes := []string{
+		fmt.Sprintf("Whole processes are timed, with --runs %d. Runs alternate across tools, conditions and cores. "+
+			"Time is the median, and Variation is (slowest - fastest) / median. MB/s counts uncompressed data. "+
+			"Two tools are about equal if their runs overlap, or differ by less than 2%%.", t.Runs),
+		"Relative speed and size are multiples of those of the tool named with them. " +
+			"A column headed \"vs warm\" or \"vs 1 core\" compares a tool with itself.",
+	}
 	if slices.Contains(t.Ops, Compress) || slices.Contains(t.Ops, Decompress) {
 		notes = append(notes, map[Sink]string{
 			ToFile: "Compressed and decompressed data goes to a file, which is verified after the clock has stopped.",
@@ -61,22 +67,23 @@ func (t *contest) method() []string {
 			"Each run gets a new mount with empty caches. Except for tree, its folders are listed first, as a shell does for *.")
 	}
 	if launch.Exact {
-		return append(notes, "A tool is held to the number of cores shown. "+
+		return append(notes, "A tool is pinned to the number of cores shown, so rows with 1 core compare core for core. "+
+			"Threads is how many it was asked to use. "+
 			"pbench itself, which reads the pipe and serves a model or a link, is not.")
 	}
 	return append(notes, "On this system, cores are only what a tool is asked to use, and peak memory is not measured.")
 }
 
-func (t *contest) networkMounts() (described []string) {
-	for _, h := range t.heats {
-		if opts, found := disk.Network(h.condition, t.Overrides, t.RcloneFlags); found && !slices.Contains(described, opts.String()) {
+func (t *comparison) networkMounts() (described []string) {
+	for _, sc := range t.scenarios {
+		if opts, found := disk.Network(sc.condition, t.Overrides, t.RcloneFlags); found && !slices.Contains(described, opts.String()) {
 			described = append(described, opts.String())
 		}
 	}
 	return described
 }
 
-func (h heat) title() string {
-	op := strings.Join(append([]string{string(h.op)}, h.catFlags...), " ")
-	return fmt.Sprintf("%s: %s, %s, %s", op, h.input.name, size.Format(h.input.size), conditionName(h.condition))
+func (sc scenario) title() string {
+	op := strings.Join(append([]string{string(sc.op)}, sc.catFlags...), " ")
+	return fmt.Sprintf("%s: %s, %s, %s", op, sc.input.name, size.Format(sc.input.size), conditionName(sc.condition))
 }

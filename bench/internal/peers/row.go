@@ -13,7 +13,7 @@ import (
 )
 
 // usualPeers are what ratios refer to, unless the user names another: the
-// first of them that is in the heat.
+// first of them that is in the scenario.
 var usualPeers = map[Op][]Tool{
 	Compress:   {"pigz", "libdeflate-gzip", "gzip"},
 	Tree:       {"pigz", "gzip"},
@@ -21,26 +21,26 @@ var usualPeers = map[Op][]Tool{
 	Cat:        {"cat"},
 }
 
-func (c *contestant) timed() bool { return c.failure == nil && len(c.runs) > 0 }
+func (c *entry) timed() bool { return c.failure == nil && len(c.runs) > 0 }
 
-func (c *contestant) times() (wall, cpu trial.Times) {
+func (c *entry) times() (wall, cpu trial.Times) {
 	for _, run := range c.runs {
 		wall, cpu = append(wall, run.Wall), append(cpu, run.CPU)
 	}
 	return wall, cpu
 }
 
-func (c *contestant) median() time.Duration {
+func (c *entry) median() time.Duration {
 	wall, _ := c.times()
 	return wall.Median()
 }
 
-// share is the size of a contestant's output, as a fraction of the input.
-func (h heat) share(c *contestant) float64 { return float64(c.output) / float64(h.input.size) }
+// share is the size of an entry's output, as a fraction of the input.
+func (sc scenario) share(c *entry) float64 { return float64(c.output) / float64(sc.input.size) }
 
-// find returns the first timed contestant whose tool matches, or nil.
-func (h heat) find(matches func(Tool) bool) *contestant {
-	for _, c := range h.contestants {
+// find returns the first timed entry whose tool matches, or nil.
+func (sc scenario) find(matches func(Tool) bool) *entry {
+	for _, c := range sc.entries {
 		if c.timed() && matches(c.tool) {
 			return c
 		}
@@ -50,120 +50,124 @@ func (h heat) find(matches func(Tool) bool) *contestant {
 
 func (t Tool) is(other Tool) bool { return t == other }
 
-// peer returns the contestant that ratios refer to, or nil.
-func (h heat) peer(named ...Tool) *contestant {
-	for _, name := range append(named, usualPeers[h.op]...) {
-		if c := cmp.Or(h.find(name.is), h.find(name.names)); c != nil {
+// peer returns the entry that ratios refer to, or nil.
+func (sc scenario) peer(named ...Tool) *entry {
+	for _, name := range append(named, usualPeers[sc.op]...) {
+		if c := cmp.Or(sc.find(name.is), sc.find(name.names)); c != nil {
 			return c
 		}
 	}
-	return h.find(func(t Tool) bool { return !t.program().ours })
+	return sc.find(func(t Tool) bool { return !t.program().ours })
 }
 
-// find returns a tool's timed part in the heat of that condition and those cores, or nil.
-func (m meet) find(tool Tool, condition string, cores int) *contestant {
-	for _, h := range m {
-		if h.condition == condition && h.cores == cores {
-			return h.find(tool.is)
+// find returns a tool's timed part in the scenario of that condition and those cores, or nil.
+func (g group) find(tool Tool, condition string, cores int) *entry {
+	for _, sc := range g {
+		if sc.condition == condition && sc.cores == cores {
+			return sc.find(tool.is)
 		}
 	}
 	return nil
 }
 
-func (m meet) fewestCores() int {
-	return slices.MinFunc(m, func(a, b heat) int { return cmp.Compare(a.cores, b.cores) }).cores
+func (g group) fewestCores() int {
+	return slices.MinFunc(g, func(a, b scenario) int { return cmp.Compare(a.cores, b.cores) }).cores
 }
 
-// label shows a tool's own level, where that is not the heat's.
-func (h heat) label(t Tool) string {
-	level, _ := t.level(h.level)
-	if h.level == ExhaustiveLevel && level != h.level && !slices.Contains(t.flags(), fmt.Sprint(-level)) {
+// label shows a tool's own level, where that is not the scenario's.
+func (sc scenario) label(t Tool) string {
+	level, _ := t.level(sc.level)
+	if sc.level == ExhaustiveLevel && level != sc.level && !slices.Contains(t.flags(), fmt.Sprint(-level)) {
 		return fmt.Sprintf("%s -%d", t, level)
 	}
 	return string(t)
 }
 
-// columns returns those of the table that holds h, in the groups in which row fills them.
-func (t *contest) columns(h heat) []report.Column {
-	m, compresses := t.meetOf(h), h.level > 0
-	besideWarm := h.condition != Warm && slices.ContainsFunc(m, func(other heat) bool { return other.condition == Warm })
-	besideFewer := slices.ContainsFunc(m, func(other heat) bool { return other.cores != h.cores })
-	fewest := "Speed/1 core"
-	if m.fewestCores() > 1 {
-		fewest = fmt.Sprintf("Speed/%d cores", m.fewestCores())
+// columns returns those of the table that holds sc, in the groups in which row fills them.
+func (t *comparison) columns(sc scenario) []report.Column {
+	g, compresses := t.groupOf(sc), sc.level > 0
+	besideWarm := sc.condition != Warm && slices.ContainsFunc(g, func(other scenario) bool { return other.condition == Warm })
+	besideFewer := slices.ContainsFunc(g, func(other scenario) bool { return other.cores != sc.cores })
+	fewest := "Speed vs 1 core"
+	if g.fewestCores() > 1 {
+		fewest = fmt.Sprintf("Speed vs %d cores", g.fewestCores())
 	}
 	return []report.Column{
 		{Key: "operation"}, {Key: "file"}, {Key: "bytes"}, {Key: "condition"},
 		{Key: "level", Heading: report.HeadingIf(compresses, "Level")},
-		{Key: "from", Heading: report.HeadingIf(h.op == Decompress, "From")},
-		{Key: "cores", Heading: "Cores"}, {Key: "tool", Heading: "Tool"}, {Key: "error"},
+		{Key: "from", Heading: report.HeadingIf(sc.op == Decompress, "Compressed by")},
+		{Key: "cores", Heading: "Cores"}, {Key: "tool", Heading: "Tool"},
+		{Heading: report.HeadingIf(sc.op != Cat, "Threads")}, {Key: "error"},
 
-		{Key: "runs"}, {Key: "best_seconds"}, {Key: "seconds", Heading: "Median"}, {Key: "spread", Heading: "Spread"},
-		{Key: "mb_per_second", Heading: "MB/s"}, {Key: "cpu_seconds", Heading: "CPU"}, {Key: "peak_memory", Heading: "Memory"},
-		{Key: "output_bytes"}, {Key: "output_ratio", Heading: report.HeadingIf(compresses, "Size")},
+		{Key: "runs"}, {Key: "best_seconds"}, {Key: "seconds", Heading: "Time"}, {Key: "spread", Heading: "Variation"},
+		{Key: "mb_per_second", Heading: "MB/s"}, {Key: "cpu_seconds", Heading: "CPU time"}, {Key: "peak_memory", Heading: "Memory"},
+		{Key: "output_bytes"}, {Key: "output_ratio", Heading: report.HeadingIf(compresses, "Output")},
 
-		{Key: "speed_ratio", Heading: "Speed"}, {Key: "against", Heading: "of"},
-		{Key: "size_ratio", Heading: report.HeadingIf(compresses, "Bytes")},
-		{Key: "size_against", Heading: report.HeadingIf(compresses, "of")},
+		{Key: "speed_ratio", Heading: "Relative speed"}, {Key: "against"},
+		{Key: "size_ratio", Heading: report.HeadingIf(compresses, "Relative size")}, {Key: "size_against"},
 
-		{Key: "cold_time_ratio", Heading: report.HeadingIf(besideWarm, "Time/warm")},
+		{Key: "cold_time_ratio", Heading: report.HeadingIf(besideWarm, "Time vs warm")},
 		{Key: "cores_speed_ratio", Heading: report.HeadingIf(besideFewer, fewest)},
 
-		{Key: "requests", Heading: report.HeadingIf(disk.IsNetwork(h.condition), "Requests")},
+		{Key: "requests", Heading: report.HeadingIf(disk.IsNetwork(sc.condition), "Requests")}, {Key: "threads"},
 	}
 }
 
-func (t *contest) row(h heat, c *contestant) []report.Cell {
-	condition := h.condition
+func (t *comparison) row(sc scenario, c *entry) []report.Cell {
+	condition := sc.condition
 	if disk.IsModel(condition) {
 		condition += " model"
 	}
+	threads := report.When(sc.op != Cat, report.Count(c.tool.threads(sc.cores)))
 	cells := []report.Cell{
-		report.Text(string(h.op)), report.Text(h.input.name), report.Bytes(h.input.size), report.Text(condition),
-		report.When(h.level > 0, report.Count(h.level)), report.When(h.from != "", report.Text(string(h.from))),
-		report.Count(h.cores), report.Text(h.label(c.tool)), report.When(c.failure != nil, report.Text(fmt.Sprint(c.failure))),
+		report.Text(string(sc.op)), report.Text(sc.input.name), report.Bytes(sc.input.size), report.Text(condition),
+		report.When(sc.level > 0, report.Count(sc.level)), report.When(sc.from != "", report.Text(string(sc.from))),
+		report.Count(sc.cores), report.Text(sc.label(c.tool)), threads, report.When(c.failure != nil, report.Text(fmt.Sprint(c.failure))),
 	}
 	if c.failure != nil {
 		cells = append(cells, report.Null(), report.Null(), report.Null().Shown("FAILED"))
-		return append(cells, report.Nulls(len(t.columns(h))-len(cells))...)
+		return append(cells, report.Nulls(len(t.columns(sc))-len(cells))...)
 	}
 	requests := report.Null()
 	if len(c.requests) > 0 {
 		requests = report.Count(trial.Median(c.requests))
 	}
-	return slices.Concat(cells, h.figures(c), t.besidePeers(h, c), t.besideItself(h, c), []report.Cell{requests})
+	return slices.Concat(cells, sc.figures(c), t.besidePeers(sc, c), t.besideItself(sc, c), []report.Cell{requests, threads})
 }
 
-func (h heat) figures(c *contestant) []report.Cell {
+func (sc scenario) figures(c *entry) []report.Cell {
 	wall, cpu := c.times()
 	peak := slices.MaxFunc(c.runs, func(a, b launch.Usage) int { return cmp.Compare(a.PeakMemory, b.PeakMemory) }).PeakMemory
-	share := report.Percent(h.share(c)).Shown(fmt.Sprintf("%.3f%%", 100*h.share(c)))
+	share := report.Percent(sc.share(c)).Shown(fmt.Sprintf("%.3f%%", 100*sc.share(c)))
 	return []report.Cell{
 		report.Count(len(wall)), report.Seconds(wall.Best()), report.Seconds(wall.Median()),
 		report.When(len(wall) > 1, report.Percent(wall.Spread())),
-		report.Number(trial.MBPerSecond(h.input.size, wall.Median()), "%.1f"), report.Seconds(cpu.Median()),
-		report.When(peak > 0, report.Bytes(peak)), report.Bytes(c.output), report.When(h.level > 0, share),
+		report.Number(trial.MBPerSecond(sc.input.size, wall.Median()), "%.1f"), report.Seconds(cpu.Median()),
+		report.When(peak > 0, report.Bytes(peak)), report.Bytes(c.output), report.When(sc.level > 0, share),
 	}
 }
 
-func (t *contest) besidePeers(h heat, c *contestant) []report.Cell {
-	speed, size := report.Nulls(2), report.Nulls(2)
-	if peer := h.peer(t.Against); peer != nil {
-		speed = []report.Cell{report.Multiple(trial.Ratio(peer.median(), c.median())), report.Text(h.label(peer.tool))}
+func (t *comparison) besidePeers(sc scenario, c *entry) []report.Cell {
+	relativeTo := func(peer *entry, ratio report.Cell) []report.Cell {
+		return []report.Cell{ratio.Shown(ratio.String() + " " + sc.label(peer.tool)), report.Text(sc.label(peer.tool))}
 	}
-	if peer := h.peer(t.SizeAgainst, t.Against); peer != nil && h.level > 0 {
-		size = []report.Cell{report.Number(h.share(c)/h.share(peer), "%.3f×"), report.Text(h.label(peer.tool))}
+	speed, size := report.Nulls(2), report.Nulls(2)
+	if peer := sc.peer(t.Against); peer != nil {
+		speed = relativeTo(peer, report.Multiple(trial.Ratio(peer.median(), c.median())))
+	}
+	if peer := sc.peer(t.SizeAgainst, t.Against); peer != nil && sc.level > 0 {
+		size = relativeTo(peer, report.Number(sc.share(c)/sc.share(peer), "%.3f×"))
 	}
 	return append(speed, size...)
 }
 
 // besideItself gives a tool's time over its time when warm, and its speed over its speed on the fewest cores.
-func (t *contest) besideItself(h heat, c *contestant) []report.Cell {
-	m, cold, cores := t.meetOf(h), report.Null(), report.Null()
-	if warm := m.find(c.tool, Warm, h.cores); warm != nil && warm != c {
+func (t *comparison) besideItself(sc scenario, c *entry) []report.Cell {
+	g, cold, cores := t.groupOf(sc), report.Null(), report.Null()
+	if warm := g.find(c.tool, Warm, sc.cores); warm != nil && warm != c {
 		cold = report.Multiple(trial.Ratio(c.median(), warm.median()))
 	}
-	if fewest := m.find(c.tool, h.condition, m.fewestCores()); fewest != nil && fewest != c {
+	if fewest := g.find(c.tool, sc.condition, g.fewestCores()); fewest != nil && fewest != c {
 		cores = report.Multiple(trial.Ratio(fewest.median(), c.median()))
 	}
 	return []report.Cell{cold, cores}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -96,15 +97,30 @@ func (t Tool) level(wanted int) (level int, has bool) {
 	return wanted, wanted <= t.program().top
 }
 
-// arguments returns the command line for a heat, or nil if the tool cannot do its work.
-func (t Tool) arguments(h heat, files []string) []string {
+// threads returns how many threads the tool is asked to use on so many cores.
+// A number among the user's flags comes later on the command line, and so holds.
+func (t Tool) threads(cores int) int {
+	if given := threadFlag.FindAllStringSubmatch(string(t), -1); given != nil {
+		n, _ := strconv.Atoi(given[len(given)-1][1])
+		return n
+	}
+	if t.program().threads == "" {
+		return 1
+	}
+	return cores
+}
+
+var threadFlag = regexp.MustCompile(` (?:-[pT@]|--processes|--threads)[ =]?(\d+)`)
+
+// arguments returns the command line for a scenario, or nil if the tool cannot do its work.
+func (t Tool) arguments(sc scenario, files []string) []string {
 	p := t.program()
-	level, hasLevel := t.level(h.level)
-	if p.copier != (h.op == Cat) || h.level > 0 && !hasLevel || h.op == Tree && !p.recurse || len(files) > 1 && p.oneFile {
+	level, hasLevel := t.level(sc.level)
+	if p.copier != (sc.op == Cat) || sc.level > 0 && !hasLevel || sc.op == Tree && !p.recurse || len(files) > 1 && p.oneFile {
 		return nil
 	}
 	args := []string{t.path()}
-	switch h.op {
+	switch sc.op {
 	case Compress:
 		args = append(args, "-c")
 	case Decompress:
@@ -112,16 +128,16 @@ func (t Tool) arguments(h heat, files []string) []string {
 	case Tree:
 		args = append(args, "-r")
 	case Cat:
-		if len(h.catFlags) > 0 && p.quiet != "" {
+		if len(sc.catFlags) > 0 && p.quiet != "" {
 			return nil // only cat and pcat format text
 		}
-		args = append(append(args, strings.Fields(p.quiet)...), h.catFlags...)
+		args = append(append(args, strings.Fields(p.quiet)...), sc.catFlags...)
 	}
-	if h.level > 0 {
+	if sc.level > 0 {
 		args = append(args, cmp.Or(p.level, "-")+strconv.Itoa(level))
 	}
 	if p.threads != "" {
-		args = append(args, p.threads, strconv.Itoa(h.cores))
+		args = append(args, p.threads, strconv.Itoa(sc.cores))
 	}
 	args = append(args, slices.DeleteFunc(t.flags(), func(flag string) bool { return flag == "-"+strconv.Itoa(level) })...)
 	if p.name == "mbuffer" {

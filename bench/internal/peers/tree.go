@@ -19,7 +19,7 @@ import (
 const treeSuffix = ".in"
 
 // inPlace times a tool on a fresh copy of the input's folder.
-func (r *race) inPlace(ctx context.Context) (_ launch.Usage, err error) {
+func (r *runner) inPlace(ctx context.Context) (_ launch.Usage, err error) {
 	tree := filepath.Join(r.input.scratch, "tree")
 	defer func() { err = errors.Join(err, os.RemoveAll(tree)) }()
 	copies := within(tree, r.input.files)
@@ -50,7 +50,7 @@ func (r *race) inPlace(ctx context.Context) (_ launch.Usage, err error) {
 }
 
 // compressTree runs the tool on a folder. Under a network condition, its input and its output both cross the link.
-func (r *race) compressTree(ctx context.Context, tree string) (launch.Usage, error) {
+func (r *runner) compressTree(ctx context.Context, tree string) (launch.Usage, error) {
 	opts, remote := disk.Network(r.condition, r.Overrides, r.RcloneFlags)
 	if !remote {
 		return r.command([]string{tree}).Run(ctx)

@@ -42,6 +42,7 @@ func (a Axis) fit(axis *plot.Axis) {
 		axis.Min, axis.Max = 1, 1
 	}
 	if a.logarithmic() {
+		axis.Label.Text += ", logarithmic scale"
 		room := math.Pow(axis.Max/axis.Min, 0.04)
 		if axis.Max/axis.Min < 4 {
 			room = 1.6 // enough to take in two marks

@@ -24,6 +24,8 @@ type Chart struct {
 	X, Y   Axis
 	Series []Series
 	Levels []Level
+
+	styles map[string]int // by the name of a series; without it, they follow the order of Series
 }
 
 // A Series is a line through its points. Those that an axis cannot show, such
@@ -145,6 +147,9 @@ func (c *Chart) addSeries(p *plot.Plot, legend *plot.Legend) error {
 		labels, err := plotter.NewLabels(points)
 		if err != nil {
 			return err
+		}
+		if style, chosen := c.styles[series.Name]; chosen {
+			i = style
 		}
 		ink := seriesColors[i%len(seriesColors)]
 		line.Color, line.Width = ink, 1.5

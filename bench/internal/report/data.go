@@ -69,7 +69,7 @@ func (r *Report) WriteJSON(w io.Writer) error {
 		}
 	}
 	document = append(document,
-		member{"conclusions", append([]string{}, r.Conclusions...)},
+		member{"conclusions", append(append([]string{}, r.Summary...), r.Conclusions...)},
 		member{"advice", When(r.Advice != "", Text(r.Advice))})
 	encoder := json.NewEncoder(w)
 	encoder.SetIndent("", "  ")

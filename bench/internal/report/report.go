@@ -14,13 +14,15 @@ type Report struct {
 	Title       string
 	Command     string // filled in by pbench, as is Machine
 	Machine     Machine
-	Model       string   // the modelled device behind the results; empty if they are real
-	Caveats     []string // what limits the trust in the results; shown first, and among the notes in JSON
-	Notes       []string // what was measured, and how; shown before the tables
+	Model       string   // the modelled device that gave the results; empty if they are real
+	Summary     []string // the answer, in a few sentences; shown first, and leads the conclusions in JSON
+	Commands    []string // what the answer says to run
+	Caveats     []string // what limits the trust in the results; shown early, and among the notes in JSON
+	Notes       []string // what was measured, and how; shown after the results
 	Tables      []Table
 	Charts      []Chart
 	Conclusions []string // what follows from it; shown after the tables
-	Advice      string   // one line to act on; shown last
+	Advice      string   // the answer in one line; ends the text for a terminal
 	Interrupted bool     // the tables hold only what was measured until then
 }
 
@@ -31,6 +33,7 @@ type Table struct {
 	// results, which are also what CSV holds.
 	Key     string
 	Title   string
+	Leading bool // stands before the charts on a page
 	Columns []Column
 	Rows    [][]Cell
 }

@@ -32,6 +32,7 @@ func sample() *Report {
 	aside.Add(Bool(true))
 	return &Report{
 		Title: awkwardName, Command: awkwardName, Model: "net", Notes: []string{awkwardName}, Advice: awkwardName,
+		Summary: []string{awkwardName}, Commands: []string{awkwardName}, Caveats: []string{awkwardName},
 		Tables: []Table{table, aside, more},
 		Charts: []Chart{{
 			Title: awkwardName, X: Axis{awkwardName, LogBytes},

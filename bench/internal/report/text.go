@@ -17,13 +17,24 @@ const proseWidth = 100
 func (r *Report) WriteText(w io.Writer) error {
 	out := bufio.NewWriter(w)
 	fmt.Fprintf(out, "%s\n%s\n", diagnostic.Escape(r.Title), r.Machine)
-	writeProse(out, append(r.warnings(), r.Notes...))
+	writeProse(out, r.Summary)
+	if len(r.Commands) > 0 {
+		fmt.Fprintln(out)
+	}
+	for _, command := range r.Commands {
+		fmt.Fprintf(out, "    %s\n", diagnostic.Escape(command))
+	}
+	writeProse(out, r.warnings())
 	for _, table := range r.Tables {
 		if len(table.shown()) > 0 {
 			table.writeText(out)
 		}
 	}
 	writeProse(out, r.Conclusions)
+	if len(r.Notes) > 0 {
+		fmt.Fprint(out, "\nHow it was measured")
+		writeProse(out, r.Notes)
+	}
 	if r.Advice != "" {
 		fmt.Fprintf(out, "\nAdvice: %s\n", diagnostic.Escape(r.Advice)) // on one line, for pasting
 	}

@@ -49,7 +49,7 @@ func (r row) stages() []stage {
 }
 
 func (s *soak) report() *report.Report {
-	r := &report.Report{Title: "A soak of pcat and pgzip", Notes: s.notes()}
+	r := &report.Report{Title: "Soak test of pcat and pgzip", Notes: s.notes()}
 	for _, w := range []workload{stream, tree} {
 		rows := slices.DeleteFunc(slices.Clone(s.rows), func(r row) bool { return r.workload != w })
 		r.Tables = append(r.Tables, tabulate(w, rows))
@@ -96,7 +96,7 @@ func tabulate(w workload, rows []row) report.Table {
 		{Key: "decompress_seconds", Heading: report.HeadingIf(isTree, "pgzip -d")},
 		{Key: "seconds_per_gb", Heading: report.HeadingIf(isStream, "Per GB")},
 		{Key: "seconds_per_1000_files", Heading: report.HeadingIf(isTree, "Per 1,000")},
-		{Key: "unit_time_ratio", Heading: "of smallest"},
+		{Key: "unit_time_ratio", Heading: "vs smallest"},
 		{Key: "pcat_peak_memory", Heading: report.HeadingIf(isStream, "pcat memory")},
 		{Key: "compress_peak_memory", Heading: "pgzip memory"},
 		{Key: "decompress_peak_memory", Heading: "pgzip -d memory"},

@@ -2,8 +2,9 @@ package sweep
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/headstart/headstart/bench/internal/trial"
 	"github.com/headstart/headstart/internal/cli/size"
@@ -14,7 +15,7 @@ import (
 const tooNoisy = 0.15
 
 // noise is the fraction by which two rows must differ to count as different:
-// the median of the rows' spreads, but not less than is worth a flag.
+// the median of the rows' spreads, but at least what would be worth typing a flag for.
 func noise(rows []*row) float64 {
 	const (
 		least     = 0.02
@@ -34,9 +35,9 @@ func noise(rows []*row) float64 {
 
 // A verdict is what a sweep's medians say.
 type verdict struct {
-	noise    float64
-	best     *row // the baseline, if nothing beat it
-	smallest *row // the most modest setting within noise of best: off, else a fixed one, else auto
+	noise   float64
+	fastest *row
+	advised *row // the simplest within noise of the fastest: auto, else off, else the smallest fixed setting
 }
 
 // judge needs a measured baseline.
@@ -46,13 +47,12 @@ func (e *experiment) judge() verdict {
 		rows = append(rows, e.baseline)
 	}
 	v := verdict{noise: noise(rows)}
-	v.best = slices.MinFunc(rows, func(a, b *row) int { return cmp.Compare(a.times.Median(), b.times.Median()) })
-	rows = slices.DeleteFunc(rows, func(r *row) bool { return v.behind(r) > v.noise })
-	if fixed := slices.DeleteFunc(rows, func(r *row) bool { return r.opts == auto }); len(fixed) == 0 {
-		v.smallest = v.best
-	} else {
-		v.smallest = slices.MinFunc(fixed, func(a, b *row) int {
+	v.fastest = slices.MinFunc(rows, func(a, b *row) int { return cmp.Compare(a.times.Median(), b.times.Median()) })
+	rows = slices.DeleteFunc(rows, func(r *row) bool { return v.excess(r) > v.noise })
+	if v.advised = e.row(auto); !slices.Contains(rows, v.advised) {
+		v.advised = slices.MinFunc(rows, func(a, b *row) int {
 			return cmp.Or(
+				cmp.Compare(a.opts.Streams, b.opts.Streams),
 				cmp.Compare(a.opts.Limit, b.opts.Limit),
 				cmp.Compare(a.opts.SSDistance, b.opts.SSDistance),
 				cmp.Compare(a.opts.Depth, b.opts.Depth),
@@ -62,39 +62,32 @@ func (e *experiment) judge() verdict {
 	return v
 }
 
-// behind is how much longer than the best row r took, as a fraction.
-func (v verdict) behind(r *row) float64 {
-	return trial.Ratio(r.times.Median(), v.best.times.Median()) - 1
+// excess is how much longer than the fastest row r took, as a fraction.
+func (v verdict) excess(r *row) float64 {
+	return trial.Ratio(r.times.Median(), v.fastest.times.Median()) - 1
 }
 
-func (v verdict) advice() string {
-	switch v.smallest.opts {
-	case off:
-		return "prefetching does not help here"
-	case auto:
-		return "give pgzip and pcat no flags: auto beat every fixed setting"
-	}
-	return flagsFor(v.smallest.opts)
+// settingName names a setting in a sentence.
+func settingName(opts prefetch.Options) string {
+	return cmp.Or(strings.Join(flagsFor(opts), " "), "the defaults")
 }
 
 // flagsFor spells a setting as pgzip and pcat take it.
-func flagsFor(opts prefetch.Options) string {
-	if opts == auto {
-		return "--limit auto"
+func flagsFor(opts prefetch.Options) (flags []string) {
+	if opts.Limit > 0 {
+		flags = append(flags, "--limit", size.Value(opts.Limit).String())
 	}
-	return fmt.Sprintf("--limit %v%s", size.Value(opts.Limit), flagsBesideLimit(opts))
-}
-
-// flagsBesideLimit puts a space before each flag.
-func flagsBesideLimit(opts prefetch.Options) (flags string) {
-	if opts.Mode != prefetch.ModeAuto && opts.Mode != prefetch.ModeOff {
-		flags += fmt.Sprintf(" --prefetch %v", opts.Mode)
+	if opts.Mode != prefetch.ModeAuto {
+		flags = append(flags, "--prefetch", opts.Mode.String())
 	}
 	if opts.SSDistance > 0 {
-		flags += fmt.Sprintf(" --ss-distance %v", size.Value(opts.SSDistance))
+		flags = append(flags, "--ss-distance", size.Value(opts.SSDistance).String())
 	}
 	if opts.Depth > 0 {
-		flags += fmt.Sprintf(" --depth %d", opts.Depth)
+		flags = append(flags, "--depth", strconv.Itoa(opts.Depth))
+	}
+	if opts.Streams > 0 {
+		flags = append(flags, "--streams", strconv.Itoa(opts.Streams))
 	}
 	return flags
 }

@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"time"
 
 	"github.com/headstart/headstart/bench/internal/disk"
@@ -30,7 +31,7 @@ type LimitConfig struct {
 	Dir  string      // where; empty for the temporary directory
 
 	Size   int64         // bytes that a run reads; 0 to fit Budget
-	Budget time.Duration // for the whole sweep
+	Budget time.Duration // for the whole sweep; 0 is no limit, and gives the least Size
 	Runs   int
 	Work   Work
 
@@ -38,6 +39,9 @@ type LimitConfig struct {
 	SSDistances []int64 // 0 is automatic
 	Depths      []int   // 0 is automatic
 	Modes       []prefetch.Mode
+	Streams     []int // 0 is automatic
+	// StreamsAlone adds a row for each number of streams, with all else automatic.
+	StreamsAlone []int
 
 	Disk        string
 	Overrides   disk.Overrides
@@ -64,12 +68,23 @@ func (c *LimitConfig) settings() []prefetch.Options {
 		for _, mode := range c.Modes {
 			for _, step := range c.SSDistances {
 				for _, depth := range c.Depths {
-					settings = append(settings, prefetch.Options{Mode: mode, Limit: limit, SSDistance: step, Depth: depth})
+					settings = append(settings, withStreams(prefetch.Options{Mode: mode, Limit: limit, SSDistance: step, Depth: depth}, c.Streams)...)
 				}
 			}
 		}
 	}
-	return append(settings, auto)
+	settings = append(settings, withStreams(auto, c.StreamsAlone)...)
+	return append(slices.DeleteFunc(settings, func(opts prefetch.Options) bool { return opts == auto }), auto)
+}
+
+// withStreams returns opts with each number of streams that its mode can use.
+func withStreams(opts prefetch.Options, streams []int) (settings []prefetch.Options) {
+	for _, opts.Streams = range streams {
+		if opts.Streams <= 1 || opts.Mode == prefetch.ModeAuto || opts.Mode == prefetch.ModeBuffer {
+			settings = append(settings, opts)
+		}
+	}
+	return settings
 }
 
 // Limit runs a sweep. With an error, it also returns what was measured, if anything was.
@@ -80,9 +95,10 @@ func Limit(ctx context.Context, c LimitConfig, meter *trial.Meter) (_ *report.Re
 	if err := in.open(); err != nil {
 		return nil, err
 	}
-	size := c.Size
+	steps := len(newExperiment(&storage{}, c.Work, c.settings()).steps())
+	size, budget := c.Size, newBudget(c.Budget, steps)
 	if size == 0 {
-		if size, err = in.sizeForBudget(ctx); err != nil {
+		if size, err = in.sizeForBudget(ctx, budget, steps); err != nil {
 			return nil, err
 		}
 	}
@@ -91,6 +107,7 @@ func Limit(ctx context.Context, c LimitConfig, meter *trial.Meter) (_ *report.Re
 		return nil, err
 	}
 	e := newExperiment(s, c.Work, c.settings())
+	e.budget = budget
 	meter.Plan(e.volume(c.Runs))
 	err = e.measure(ctx, c.Runs, meter)
 	if err != nil {
@@ -99,7 +116,7 @@ func Limit(ctx context.Context, c LimitConfig, meter *trial.Meter) (_ *report.Re
 			return nil, err
 		}
 	}
-	return limitReport(in, e, err == nil), err
+	return limitReport(in, e), err
 }
 
 // An input is the user's file, or a generated one that grows on demand.
@@ -190,40 +207,4 @@ func (in *input) storage(ctx context.Context, size int64) (*storage, error) {
 		s.network = &network{in.network, opts, name}
 	}
 	return s, nil
-}
-
-// sizeForBudget tries a run without prefetching, which few rows are slower
-// than, and finds how much it would read in its share of the budget.
-func (in *input) sizeForBudget(ctx context.Context) (int64, error) {
-	const (
-		mib       = 1 << 20
-		probeSize = 32 * mib
-		preparing = 3       // runs that the preparations count as
-		greatest  = 1 << 30 // more tells nothing new, and may not fit in the page cache
-	)
-	s, err := in.storage(ctx, probeSize)
-	if err != nil {
-		return 0, err
-	}
-	runs := len(newExperiment(s, in.Work, in.settings()).steps()) * in.Runs
-	share := in.Budget / time.Duration(runs+preparing)
-	file, err := s.cold(ctx)
-	if err != nil {
-		return 0, err
-	}
-	defer file.close()
-	probe, cancel := context.WithTimeout(ctx, min(share, 2*time.Second))
-	defer cancel()
-	start := time.Now()
-	reader, err := s.prefetcher(ctx, file, off)
-	if err != nil {
-		return 0, err
-	}
-	defer reader.Close() //nolint:errcheck // only stops the prefetcher
-	// Hiding WriteTo leaves the deadline to the work, which looks at it between reads.
-	if err := in.Work.do(probe, io.Discard, struct{ io.Reader }{reader}); err != nil && !errors.Is(err, context.DeadlineExceeded) {
-		return 0, err
-	}
-	fits := float64(reader.Stats().Bytes) * trial.Ratio(share, max(time.Since(start), 1))
-	return max(int64(min(fits, greatest))/mib, 1) * mib, nil
 }

@@ -10,49 +10,37 @@ import (
 	"github.com/headstart/headstart/bench/internal/report"
 	"github.com/headstart/headstart/bench/internal/trial"
 	"github.com/headstart/headstart/internal/cli/size"
-	"github.com/headstart/headstart/prefetch"
 )
 
-func limitReport(in *input, e *experiment, complete bool) *report.Report {
-	r := &report.Report{
-		Title:  "Prefetch limits for " + in.name(),
-		Notes:  limitNotes(in, e),
-		Tables: []report.Table{yardstickTable(e), limitTable(in, e)},
-	}
+func limitReport(in *input, e *experiment) *report.Report {
+	r := &report.Report{Title: "Prefetch settings for " + in.name(), Notes: limitNotes(in, e)}
 	if model := e.storage.model; model != nil {
 		r.Model = model.String()
 	}
-	if !e.baseline.measured() {
-		return r
+	var v verdict // empty unless every setting was tried
+	untried := len(slices.DeleteFunc(slices.Clone(e.rows), (*row).tried))
+	if untried == 0 && e.baseline.measured() {
+		v = e.judge()
+		addAnswer(r, in, e, v)
+	} else {
+		r.Summary = []string{fmt.Sprintf("There is no advice, since %d of %d settings were not tried.", untried, len(e.rows))}
 	}
-	r.Charts = []report.Chart{limitChart(in, e)}
-	v := e.judge()
-	r.Conclusions = append(r.Conclusions, fmt.Sprintf(
-		"The best row is %s, with a gain of %.1f%%. Rows within %.1f%% of it, the noise, count as equal.",
-		flagsFor(v.best.opts), 100*e.gain(v.best, trial.Times.Median), 100*v.noise))
-	if automatic := e.row(auto); automatic.measured() && automatic != v.best {
-		judgement := "within the noise"
-		if v.behind(automatic) > v.noise {
-			judgement = "beyond the noise"
-		}
-		r.Conclusions = append(r.Conclusions,
-			fmt.Sprintf("auto, the default, took %.1f%% longer than the best row: %s.", 100*v.behind(automatic), judgement))
+	if e.outOfTime && untried > 0 {
+		r.Caveats = append(r.Caveats, "The time ran out. Give a longer --time, or fewer settings.")
+	} else if e.outOfTime {
+		r.Notes = append(r.Notes, fmt.Sprintf("To keep to --time, some rows ran fewer than %d times.", in.Runs))
+	}
+	if s := e.storage; in.Size == 0 && s.size < usefulSize/2 && (in.File == "" || s.off > 0) {
+		r.Caveats = append(r.Caveats, "Each run read only "+size.Format(s.size)+", so large files may behave differently. "+
+			"Give a longer --time, or fewer --limits.")
 	}
 	if v.noise > tooNoisy {
-		r.Conclusions = append(r.Conclusions,
-			"That much noise hides real differences: repeat this on a quieter machine, or with a greater --size.")
+		r.Caveats = append(r.Caveats, fmt.Sprintf("The runs varied by %.0f%%, which hides real differences. "+
+			"Repeat this on a quieter machine, or with a longer --time.", 100*v.noise))
 	}
-	if len(e.measuredRows()) < len(e.rows) {
-		return r // no advice from part of the settings
-	}
-	r.Advice = v.advice()
-	switch {
-	case e.storage.notCold != nil:
-		r.Advice += "  # but the runs were not confirmed cold, so this may say nothing about the storage"
-	case e.storage.model != nil:
-		r.Advice += "  # on the " + e.storage.model.Name + " model"
-	case !complete:
-		r.Advice += "  # from an unfinished sweep"
+	r.Tables = []report.Table{limitTable(in, e, v), referenceTable(e)}
+	if e.baseline.measured() {
+		r.Charts = limitCharts(in, e)
 	}
 	return r
 }
@@ -66,9 +54,9 @@ func limitNotes(in *input, e *experiment) []string {
 		extent = fmt.Sprintf("the last %s of %s (--size reads more)", size.Format(s.size), size.Format(in.fileSize))
 	}
 	notes := []string{
-		fmt.Sprintf("Work: %v. Each run reads %s, and its output is checked. Runs alternate, %d a row.", e.work, extent, in.Runs),
-		"Gain is the time without prefetching / this time - 1. Over bound is the distance from max(I/O alone, compute alone). " +
-			"Both compare medians. Spread is (slowest - best) / median.",
+		fmt.Sprintf("Work: %v. Each run reads %s, and its output is checked. The rows take turns, with --runs %d.", e.work, extent, in.Runs),
+		"Time is the median, and Variation is (slowest - fastest) / median. Gain is the time without prefetching / this time - 1. " +
+			"The ideal time is the longer of I/O alone and compute alone. The noise is the rows' median variation, and at least 2%.",
 	}
 	switch {
 	case s.model != nil && s.memory > 0:
@@ -84,6 +72,9 @@ func limitNotes(in *input, e *experiment) []string {
 		notes = append(notes, "Every run was cold: the bytes were evicted from the page cache, and seen to be gone. "+
 			"A drive, server or hypervisor may have a cache of its own.")
 	}
+	if slices.ContainsFunc(e.steps(), func(s step) bool { return s.row.slowerThan > 0 }) {
+		notes = append(notes, "A row marked \"slower than\" was stopped at that time, which is at least twice that of plain reading.")
+	}
 	if in.Disk == PaperDisk && in.Overrides.Rate == nil {
 		notes = append(notes, paperDiskNote)
 	}
@@ -97,138 +88,37 @@ func limitNotes(in *input, e *experiment) []string {
 	return notes
 }
 
-var timeColumns = []report.Column{
-	{Key: "runs"}, {Key: "best_seconds", Heading: "Best"}, {Key: "seconds", Heading: "Median"},
-	{Key: "spread", Heading: "Spread"}, {Key: "mb_per_second", Heading: "MB/s"},
-}
-
-func timeCells(times trial.Times, bytes int64) []report.Cell {
-	return []report.Cell{
-		report.Count(len(times)), report.Seconds(times.Best()), report.Seconds(times.Median()),
-		report.When(len(times) > 1, report.Percent(times.Spread())), report.Number(trial.MBPerSecond(bytes, times.Median()), "%.0f"),
-	}
-}
-
-func yardstickTable(e *experiment) report.Table {
-	name := []report.Column{{Key: "yardstick", Heading: "Yardstick"}}
-	table := report.Table{Key: "yardsticks", Columns: slices.Concat(name, timeColumns)}
-	add := func(key, words string, r *row) {
-		if r.measured() {
-			table.Add(slices.Insert(timeCells(r.times, e.storage.size), 0, report.Text(key).Shown(words))...)
-		}
-	}
-	add("compute", "compute alone", &e.compute)
-	add("io", "I/O alone, one read at a time", &e.plainIO)
-	add("deep-io", fmt.Sprintf("I/O alone, %d reads in flight", e.storage.deepReaders()), &e.deepIO)
-	add("baseline", "no prefetching", e.baseline)
-	return table
-}
-
-// diskCell labels a row, which in CSV has no report around it.
-func diskCell(s *storage) report.Cell {
-	return report.Text(s.name())
-}
-
-func (s *storage) name() string {
-	switch {
-	case s.model != nil:
-		return s.model.Name + " model"
-	case s.network != nil:
-		return string(s.network.opts.Kind)
-	}
-	return RealDisk
-}
-
-func limitCell(r *row) report.Cell {
-	if r.opts == auto {
-		return report.Null().Shown(r.label())
-	}
-	return report.Bytes(r.opts.Limit).Shown(r.label())
-}
-
-// settingCell shows a number that may have been left to the prefetcher.
-func settingCell(r *row, value int64, shown string) report.Cell {
-	switch {
-	case r.opts == off:
-		return report.Null()
-	case value == 0:
-		return report.Null().Shown("auto")
-	}
-	return report.Count(value).Shown(shown)
-}
-
-// settingHeading hides a column whose setting was left automatic throughout.
-func settingHeading[T comparable](heading string, values []T) string {
-	var automatic T
-	return report.HeadingIf(!slices.Equal(values, []T{automatic}), heading)
-}
-
-func limitTable(in *input, e *experiment) report.Table {
-	table := report.Table{Columns: slices.Concat([]report.Column{
-		{Key: "limit", Heading: "Limit"},
-		{Key: "mode", Heading: settingHeading("Mode", in.Modes)},
-		{Key: "ss_distance", Heading: settingHeading("Step", in.SSDistances)},
-		{Key: "depth", Heading: settingHeading("Depth", in.Depths)},
-	}, timeColumns, []report.Column{
-		{Key: "gain", Heading: "Gain"}, {Key: "time_vs_bound", Heading: "Over bound"}, {Heading: "Ended at"},
-		{Key: "final_mode"}, {Key: "final_limit"}, {Key: "final_ss_distance"}, {Key: "final_depth"},
-		{Key: "file"}, {Key: "bytes"}, {Key: "work"}, {Key: "disk"}, {Key: "cold"}, {Key: "level"},
-	})}
-	for _, r := range e.measuredRows() {
-		prefetched := r.stats.Mode != prefetch.ModeOff
-		table.Add(slices.Concat([]report.Cell{
-			limitCell(r), report.Text(r.opts.Mode.String()),
-			settingCell(r, r.opts.SSDistance, size.Value(r.opts.SSDistance).String()),
-			settingCell(r, int64(r.opts.Depth), fmt.Sprint(r.opts.Depth)),
-		}, timeCells(r.times, e.storage.size), []report.Cell{
-			report.Change(e.gain(r, trial.Times.Median)),
-			report.Change(trial.Ratio(r.times.Median(), e.bound(trial.Times.Median)) - 1),
-			report.Text(describe(r.stats)), report.Text(r.stats.Mode.String()),
-			report.When(prefetched, report.Bytes(r.stats.Limit)), report.When(prefetched, report.Bytes(r.stats.SSDistance)),
-			report.When(prefetched, report.Count(r.stats.Depth)),
-			report.Text(in.name()), report.Bytes(e.storage.size), report.Text(string(e.work.Consumer)),
-			diskCell(e.storage), report.Bool(e.storage.notCold == nil),
-			report.When(e.work.Consumer != PlainRead, report.Count(e.work.Level)),
-		})...)
-	}
-	return table
-}
-
-// describe gives the settings that were in force at the end of a run.
-func describe(s prefetch.Stats) string {
-	if s.Mode == prefetch.ModeOff {
-		return "plain reads"
-	}
-	return fmt.Sprintf("%v %v, step %v, depth %d", s.Mode, size.Value(s.Limit), size.Value(s.SSDistance), s.Depth)
-}
-
-func limitChart(in *input, e *experiment) report.Chart {
-	where := "real disk"
-	if e.storage.model != nil {
-		where = e.storage.model.Name + " disk model"
-	} else if e.storage.network != nil {
-		where = e.storage.name() + " mount"
-	}
-	chart := report.Chart{
+// limitCharts plots time against the limit, and against the streams of the rows without a limit.
+func limitCharts(in *input, e *experiment) []report.Chart {
+	limits := report.Chart{
 		Name:  "limit-" + in.Disk,
-		Title: fmt.Sprintf("%v, %s, %s", e.work, size.Format(e.storage.size), where),
+		Title: fmt.Sprintf("%v, %s, on %s", e.work, size.Format(e.storage.size), e.storage.description()),
 		X:     report.Axis{Label: "limit (bytes)", Scale: report.LogBytes},
 		Y:     report.Axis{Label: "median time (seconds)", Scale: report.FromZero},
 		Levels: []report.Level{
 			{Name: "no prefetching", Y: e.baseline.times.Median().Seconds()},
-			{Name: "max(I/O, compute)", Y: e.bound(trial.Times.Median).Seconds()},
+			{Name: "ideal time", Y: e.bound(trial.Times.Median).Seconds()},
 		},
 	}
+	if automatic := e.row(auto); automatic != nil && automatic.measured() {
+		limits.Levels = append(limits.Levels, report.Level{Name: settingName(auto), Y: automatic.times.Median().Seconds()})
+	}
+	streams := limits
+	streams.Name, streams.X = "streams-"+in.Disk, report.Axis{Label: "streams", Scale: report.LogBytes} // marked at powers of two
 	for _, r := range e.measuredRows() {
-		seconds := r.times.Median().Seconds()
-		switch r.opts {
-		case off:
-		case auto:
-			chart.Levels = append(chart.Levels, report.Level{Name: "auto", Y: seconds})
-		default:
-			name := cmp.Or(strings.TrimSpace(flagsBesideLimit(r.opts)), "fixed limit")
-			chart.Plot(name, report.Point{X: float64(r.opts.Limit), Y: seconds})
+		switch seconds := r.times.Median().Seconds(); {
+		case r.opts.Limit > 0:
+			name := cmp.Or(strings.Join(flagsFor(r.opts)[2:], " "), "fixed limit") // the axis has the first two words
+			limits.Plot(name, report.Point{X: float64(r.opts.Limit), Y: seconds})
+		case r.opts.Streams > 0:
+			streams.Plot("automatic limit", report.Point{X: float64(r.opts.Streams), Y: seconds})
 		}
 	}
-	return chart
+	switch {
+	case len(streams.Series) == 0:
+		return []report.Chart{limits}
+	case len(limits.Series) == 0:
+		return []report.Chart{streams}
+	}
+	return []report.Chart{limits, streams}
 }

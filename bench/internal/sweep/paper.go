@@ -14,7 +14,7 @@ import (
 	"github.com/headstart/headstart/prefetch"
 )
 
-// What was published.
+// The figures of Fukayama et al.
 const (
 	publishedStep         = 16 << 20
 	publishedMeanLow      = 0.35
@@ -31,7 +31,7 @@ const (
 var publishedSizes = []int64{600e6, 1200e6, 2400e6, 4700e6}
 
 const paperDiskNote = "The paper disk's rate is set so that reading alone takes 39.2% of the time of gzip -3 on this machine: " +
-	"the least proportion that allows the greatest published gain."
+	"the least proportion that allows the greatest gain in the paper of Fukayama et al."
 
 // calibratePaperDisk times the published work on the start of s, and returns
 // the disk whose I/O time is in the published proportion to that.
@@ -56,7 +56,7 @@ func calibratePaperDisk(ctx context.Context, s storage) (disk.Model, error) {
 	model := disk.Paper(float64(s.size) / wanted)
 	s.model = &model
 	for i := 0; i < runs && err == nil; i++ {
-		err = e.timeIO(ctx, &e.plainIO, 1)
+		err = e.timeIO(e.storage.scan, 1)(ctx, &e.plainIO)
 	}
 	if err != nil {
 		return disk.Model{}, err
@@ -65,7 +65,7 @@ func calibratePaperDisk(ctx context.Context, s storage) (disk.Model, error) {
 	return disk.Paper(float64(s.size) / (wanted - overhead)), nil
 }
 
-// PaperConfig describes a repeat of the published experiment.
+// PaperConfig describes a repeat of the experiment of Fukayama et al.
 type PaperConfig struct {
 	Scale  int64   // divides the file sizes and the step
 	Limits []int64 // none is 0

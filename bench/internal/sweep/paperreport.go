@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/headstart/headstart/bench/internal/papers"
 	"github.com/headstart/headstart/bench/internal/report"
 	"github.com/headstart/headstart/bench/internal/trial"
 	"github.com/headstart/headstart/internal/cli/size"
@@ -14,10 +15,11 @@ import (
 func paperReport(c PaperConfig, bySize []*experiment, pollution *experiment) *report.Report {
 	bySize = slices.DeleteFunc(slices.Clone(bySize), func(e *experiment) bool { return !e.baseline.measured() })
 	r := &report.Report{
-		Title: "The published prefetching experiment, scaled down",
+		Title: "The prefetching experiment of Fukayama et al., scaled down",
 		Model: pollution.storage.model.String(),
 		Notes: []string{
-			fmt.Sprintf("Published: gzip -3 on files of 0.6 to 4.7 GB, a 7200 rpm disk, a step of 16 MB, best of four runs. "+
+			"The paper: " + papers.Prefetching + ".",
+			fmt.Sprintf("It used gzip -3 on files of 0.6 to 4.7 GB, a 7200 rpm disk, a step of 16 MB, best of four runs. "+
 				"Here the files and the step are scaled down to 1/%d (a step of %v), and the limits are not. "+
 				"The data is generated %v, one goroutine reads ahead and discards, and each figure is the best of its checked runs (%d).",
 				c.Scale, size.Value(c.step()), c.Data, c.Runs),
@@ -27,8 +29,8 @@ func paperReport(c PaperConfig, bySize []*experiment, pollution *experiment) *re
 		Tables: []report.Table{gainTable(bySize), paperRows(bySize)},
 		Charts: []report.Chart{gainChart(bySize)},
 	}
-	comparison := report.Table{Key: "comparison", Title: "Beside the published results", Columns: []report.Column{
-		{Key: "result", Heading: "Result"}, {Key: "published", Heading: "Published"}, {Key: "ours", Heading: "Ours"},
+	comparison := report.Table{Key: "comparison", Title: "Compared with the paper", Columns: []report.Column{
+		{Key: "result", Heading: "Result"}, {Key: "published", Heading: "Paper"}, {Key: "ours", Heading: "Here"},
 	}}
 	r.Tables = append(r.Tables, pollutionTable(pollution))
 	r.Conclusions = compareGains(&comparison, c, bySize)
@@ -90,8 +92,8 @@ func gainChart(bySize []*experiment) report.Chart {
 		X: report.Axis{Label: "limit (bytes)", Scale: report.LogBytes},
 		Y: report.Axis{Label: "gain (%)", Scale: report.FromZero},
 		Levels: []report.Level{
-			{Name: "published mean, 35 to 36%", Y: 100 * (publishedMeanLow + publishedMeanHigh) / 2},
-			{Name: "published greatest", Y: 100 * publishedGreatestGain},
+			{Name: "the paper's mean, 35 to 36%", Y: 100 * (publishedMeanLow + publishedMeanHigh) / 2},
+			{Name: "the paper's greatest", Y: 100 * publishedGreatestGain},
 		},
 	}
 	for _, e := range bySize {
@@ -127,7 +129,7 @@ func compareGains(table *report.Table, c PaperConfig, bySize []*experiment) []st
 			byLimit[r.opts.Limit] = append(byLimit[r.opts.Limit], gain)
 		}
 	}
-	if len(gains) == 0 {
+	if len(gains) == 0 || len(autoGains) == 0 {
 		return nil
 	}
 	steady := steadyFrom(byLimit, noise(rows))
@@ -143,12 +145,12 @@ func compareGains(table *report.Table, c PaperConfig, bySize []*experiment) []st
 	} else if mean(gains) > publishedMeanHigh {
 		relation = "is above"
 	}
-	conclusions := []string{fmt.Sprintf("Our mean gain %s the published range. "+
+	conclusions := []string{fmt.Sprintf("Our mean gain %s the paper's range. "+
 		"The times of I/O alone and compute alone allowed %.1f%% here, "+
 		"the consumer still waited for %.1f%% of a mean run, and the noise is put at %.1f%%.",
 		relation, 100*mean(ceilings), 100*mean(waits), 100*noise(rows))}
 	if slices.Max(gains) > publishedGreatestGain {
-		conclusions = append(conclusions, "Our greatest gain is above the published one. "+
+		conclusions = append(conclusions, "Our greatest gain is above the paper's. "+
 			"Overlapping the modelled I/O cannot give that much: "+
 			"the rest is noise, a CPU that is slow to resume after each wait, or one whose speed changed after the disk's rate was set.")
 	}

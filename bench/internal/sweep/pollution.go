@@ -36,8 +36,8 @@ func pollutionTable(e *experiment) report.Table {
 		Key:   "pollution",
 		Title: fmt.Sprintf("Pollution: a file of %s, and a page cache modelled as %s", megabytes(e), size.Format(e.storage.memory)),
 		Columns: []report.Column{
-			{Key: "limit", Heading: "Limit"}, {Key: "ss_distance", Heading: "Step"}, {Key: "best_seconds", Heading: "Best"},
-			{Key: "time_ratio", Heading: "Time / off"}, {Key: "read_ratio", Heading: "Read / file"}, {Key: "memory"},
+			{Key: "limit", Heading: "Limit"}, {Key: "ss_distance", Heading: "Step"}, {Key: "best_seconds", Heading: "Best time"},
+			{Key: "time_ratio", Heading: "Time vs off"}, {Key: "read_ratio", Heading: "Times the file was read"}, {Key: "memory"},
 		},
 	}
 	for _, r := range e.measuredRows() {
@@ -54,7 +54,7 @@ func pollutionChart(e *experiment) report.Chart {
 		Y: report.Axis{Label: "best time (seconds)", Scale: report.FromZero},
 		Levels: []report.Level{
 			{Name: "no prefetching", Y: e.baseline.times.Best().Seconds()},
-			{Name: "max(I/O, compute)", Y: e.bound(trial.Times.Best).Seconds()},
+			{Name: "ideal time", Y: e.bound(trial.Times.Best).Seconds()},
 		},
 	}
 	for _, r := range e.measuredRows()[1:] {
@@ -70,13 +70,13 @@ func pollutionChart(e *experiment) report.Chart {
 
 func comparePollution(table *report.Table, e *experiment) []string {
 	automatic := e.row(auto)
-	if !automatic.measured() { // it runs last
+	if len(e.measuredRows()) < len(e.rows) {
 		return nil
 	}
 	worst := slices.MaxFunc(e.rows[1:len(e.rows)-1], func(a, b *row) int { return cmp.Compare(a.times.Best(), b.times.Best()) })
 	table.Add(report.Text("polluted-read-ratio").Shown("polluted: each block is read"), report.Text("twice"),
 		report.Multiple(e.timesRead(worst)))
-	table.Add(report.Text("polluted-time-ratio").Shown("polluted: time / off"), report.Text("up to several times"),
+	table.Add(report.Text("polluted-time-ratio").Shown("polluted: time vs off"), report.Text("up to several times"),
 		report.Multiple(e.slowdown(worst)))
 	table.Add(report.Text("auto-polluted-time-ratio").Shown("the same under auto"), report.Null(),
 		report.Multiple(e.slowdown(automatic)))
@@ -84,7 +84,7 @@ func comparePollution(table *report.Table, e *experiment) []string {
 		"the worst setting read the file %.2f times and took %.2f× the time of no prefetching; "+
 		"auto read it %.2f times and took %.2f×.", e.timesRead(worst), e.slowdown(worst), e.timesRead(automatic), e.slowdown(automatic))
 	if e.slowdown(worst) < 2 {
-		conclusion += " That is milder than was published. Reading twice costs little on a disk this fast: " +
+		conclusion += " That is milder than in the paper. Reading twice costs little on a disk this fast: " +
 			"the rest comes from seeking between the two readers, and they lie closer together the more the file is scaled down."
 	}
 	return []string{conclusion}

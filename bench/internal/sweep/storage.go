@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"io/fs"
 	"os"
 	"sync/atomic"
 
@@ -37,6 +38,17 @@ type network struct {
 	name string // of the file in the mount
 }
 
+// description names the storage in a sentence.
+func (s *storage) description() string {
+	switch {
+	case s.model != nil:
+		return "the " + s.model.Name + " model"
+	case s.network != nil:
+		return "the " + string(s.network.opts.Kind) + " mount"
+	}
+	return "the real disk"
+}
+
 // warm returns the bytes without any device in the way.
 func (s *storage) warm(ctx context.Context) (*io.SectionReader, error) {
 	if s.file != nil {
@@ -49,49 +61,61 @@ func (s *storage) warm(ctx context.Context) (*io.SectionReader, error) {
 	return io.NewSectionReader(s.data, s.off, s.size), nil
 }
 
-// A coldFile serves one run. One of its fields is set.
+// A coldFile serves one run. It has a name or a model.
 type coldFile struct {
-	real     *os.File
+	name     string
 	modelled *disk.File
+	opened   *os.File
 }
 
-func (s *storage) cold(ctx context.Context) (coldFile, error) {
-	if s.model != nil {
+func (s *storage) cold(ctx context.Context) (*coldFile, error) {
+	switch {
+	case s.model != nil:
 		data, err := s.warm(ctx)
-		return coldFile{modelled: disk.NewFile(*s.model, data, s.size, s.memory)}, err
-	}
-	name := s.file.Name()
-	if s.network == nil {
-		s.notCold = cmp.Or(s.notCold, trial.Evict(s.file, s.off-s.off%trial.EvictionUnit))
-	} else {
-		name = s.network.name
+		return &coldFile{modelled: disk.NewFile(*s.model, data, s.size, s.memory)}, err
+	case s.network != nil:
 		_, err := s.warm(ctx) // for the server
-		if err = cmp.Or(err, s.network.Remount()); err != nil {
-			return coldFile{}, err
+		return &coldFile{name: s.network.name}, cmp.Or(err, s.network.Remount())
+	}
+	s.notCold = cmp.Or(s.notCold, trial.Evict(s.file, s.off-s.off%trial.EvictionUnit))
+	return &coldFile{name: s.file.Name()}, nil
+}
+
+// open is a part of each run, since the kernel keeps advice with the open file.
+func (c *coldFile) open(off int64) (err error) {
+	if c.opened, err = os.Open(c.name); err == nil {
+		_, err = c.opened.Seek(off, io.SeekStart)
+	}
+	return err
+}
+
+func (c *coldFile) close() {
+	if c.opened != nil {
+		_ = c.opened.Close() // it was only read
+	}
+}
+
+func (s *storage) prefetcher(ctx context.Context, c *coldFile, opts prefetch.Options) (*prefetch.Reader, error) {
+	if c.modelled != nil {
+		opts.AvailableMemory = s.memory
+		return prefetch.NewReaderAt(ctx, c.modelled, s.size, opts)
+	}
+	if opts.Streams > 0 {
+		if err := c.open(s.off); err != nil {
+			return nil, err
 		}
+		return prefetch.NewReader(ctx, c.opened, opts)
 	}
-	f, err := os.Open(name) // afresh, since the kernel keeps advice with the open file
-	if err != nil {
-		return coldFile{}, err
+	// The prefetcher chooses streams and direct reads, as it does in pgzip and pcat,
+	// only for a file that it has opened. The price is a first small step at offset 0.
+	reader, err := prefetch.Open(ctx, c.name, opts)
+	if err != nil || s.off == 0 {
+		return reader, err
 	}
-	if _, err := f.Seek(s.off, io.SeekStart); err != nil {
-		return coldFile{}, errors.Join(err, f.Close())
+	if _, err := reader.Seek(s.off, io.SeekStart); err != nil {
+		return nil, errors.Join(err, reader.Close())
 	}
-	return coldFile{real: f}, nil
-}
-
-func (c coldFile) close() {
-	if c.real != nil {
-		_ = c.real.Close() // it was only read
-	}
-}
-
-func (s *storage) prefetcher(ctx context.Context, c coldFile, opts prefetch.Options) (*prefetch.Reader, error) {
-	if c.real != nil {
-		return prefetch.NewReader(ctx, c.real, opts)
-	}
-	opts.AvailableMemory = s.memory
-	return prefetch.NewReaderAt(ctx, c.modelled, s.size, opts)
+	return reader, nil
 }
 
 // deepReaders is how many reads in flight should fill the device: enough for
@@ -105,12 +129,15 @@ func (s *storage) deepReaders() int {
 }
 
 // scan reads all bytes and does nothing with them. It uses no prefetcher, so
-// that it can serve as a yardstick for one.
-func (s *storage) scan(ctx context.Context, c coldFile, readers int) error {
+// that it can serve as a reference for one.
+func (s *storage) scan(ctx context.Context, c *coldFile, readers int) error {
 	piece := int64(trial.ReadSize)
 	var at io.ReaderAt = c.modelled
-	if c.real != nil {
-		at = io.NewSectionReader(c.real, s.off, s.size)
+	if c.modelled == nil {
+		if err := c.open(s.off); err != nil {
+			return err
+		}
+		at = io.NewSectionReader(c.opened, s.off, s.size)
 		if readers > 1 {
 			piece = 1 << 20 // smaller ones defeat the kernel's read-ahead
 		}
@@ -126,6 +153,28 @@ func (s *storage) scan(ctx context.Context, c coldFile, readers int) error {
 				}
 			}
 			return ctx.Err()
+		})
+	}
+	return group.Wait()
+}
+
+// scanStreams reads all bytes through several descriptors, each its own part in order.
+func (s *storage) scanStreams(ctx context.Context, c *coldFile, streams int) error {
+	part := (s.size/int64(streams)/trial.ReadSize + 1) * trial.ReadSize
+	group, ctx := errgroup.WithContext(ctx)
+	for start := int64(0); start < s.size; start += part {
+		group.Go(func() error {
+			open, off := func() (fs.File, error) { return os.Open(c.name) }, s.off+start
+			if c.modelled != nil {
+				open, off = c.modelled.Reopen, start
+			}
+			f, err := open()
+			if err != nil {
+				return err
+			}
+			defer f.Close() //nolint:errcheck // it is only read
+			_, err = trial.Copy(ctx, io.Discard, io.NewSectionReader(f.(io.ReaderAt), off, min(part, s.size-start)))
+			return err
 		})
 	}
 	return group.Wait()

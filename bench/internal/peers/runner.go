@@ -14,25 +14,25 @@ import (
 	"github.com/headstart/headstart/internal/sys"
 )
 
-// A job is what the tools of a meet read, and what they must make of it.
+// A job is what the tools of a group read, and what they must make of it.
 type job struct {
 	root     string
 	files    []string     // relative to root
 	expected trial.Digest // of the plain bytes that an output must hold
 }
 
-func (h heat) prepare(ctx context.Context) (job, error) {
-	in := h.input
+func (sc scenario) prepare(ctx context.Context) (job, error) {
+	in := sc.input
 	if err := in.prepare(ctx); err != nil {
 		return job{}, err
 	}
 	switch {
-	case h.op == Decompress:
-		name, err := in.pack(ctx, h.from, sys.Cores())
+	case sc.op == Decompress:
+		name, err := in.pack(ctx, sc.from, sys.Cores())
 		return job{in.scratch, []string{name}, in.digest}, err
-	case len(h.catFlags) > 0:
+	case len(sc.catFlags) > 0:
 		var formatted trial.Digest
-		cat := launch.Command{Args: Tool("cat").arguments(h, within(in.root, in.files))}
+		cat := launch.Command{Args: Tool("cat").arguments(sc, within(in.root, in.files))}
 		_, err := cat.Pipe(ctx, func(output io.Reader) error {
 			_, err := trial.Copy(ctx, &formatted, output)
 			return err
@@ -45,21 +45,21 @@ func (h heat) prepare(ctx context.Context) (job, error) {
 	return job{in.root, in.files, in.digest}, nil
 }
 
-// A race is one contestant's part in a heat that is under way.
-type race struct {
-	*contest
-	heat
-	*contestant
+// A runner is one entry's part in a scenario that is under way.
+type runner struct {
+	*comparison
+	scenario
+	*entry
 	stage    stage
 	expected trial.Digest
 }
 
-func (r *race) command(operands []string) launch.Command {
-	return launch.Command{Args: r.tool.arguments(r.heat, operands), Cores: r.cores}
+func (r *runner) command(operands []string) launch.Command {
+	return launch.Command{Args: r.tool.arguments(r.scenario, operands), Cores: r.cores}
 }
 
-// turn adds one timed run to the contestant, unless its output is wrong.
-func (r *race) turn(ctx context.Context) error {
+// runOnce adds one timed run to the entry, unless its output is wrong.
+func (r *runner) runOnce(ctx context.Context) error {
 	once, keepsOutput := r.intoPipe, false
 	switch {
 	case r.op == Tree:
@@ -70,7 +70,7 @@ func (r *race) turn(ctx context.Context) error {
 		once = r.command(r.stage.files).Run
 	}
 	if !keepsOutput && !r.verified {
-		if err := r.rehearse(ctx); err != nil {
+		if err := r.verifyUntimed(ctx); err != nil {
 			return err
 		}
 	}
@@ -88,7 +88,7 @@ func (r *race) turn(ctx context.Context) error {
 	return err
 }
 
-func (r *race) reset(ctx context.Context) error {
+func (r *runner) reset(ctx context.Context) error {
 	doubt, err := r.stage.reset(ctx)
 	if doubt != nil {
 		r.note("The runs on %s may NOT be %s: %v.", r.input.name, conditionName(r.condition), doubt)
@@ -96,8 +96,8 @@ func (r *race) reset(ctx context.Context) error {
 	return err
 }
 
-// rehearse verifies an untimed run, for a sink that keeps nothing.
-func (r *race) rehearse(ctx context.Context) error {
+// verifyUntimed verifies an untimed run, for a sink that keeps nothing.
+func (r *runner) verifyUntimed(ctx context.Context) error {
 	if err := r.reset(ctx); err != nil {
 		return err
 	}
@@ -105,7 +105,7 @@ func (r *race) rehearse(ctx context.Context) error {
 	return err
 }
 
-func (r *race) intoFile(ctx context.Context) (launch.Usage, error) {
+func (r *runner) intoFile(ctx context.Context) (launch.Usage, error) {
 	out, err := os.Create(filepath.Join(r.input.scratch, "output"))
 	if err != nil {
 		return launch.Usage{}, err
@@ -120,7 +120,7 @@ func (r *race) intoFile(ctx context.Context) (launch.Usage, error) {
 	return used, errors.Join(err, out.Close(), os.Remove(out.Name()))
 }
 
-func (r *race) intoPipe(ctx context.Context) (launch.Usage, error) {
+func (r *runner) intoPipe(ctx context.Context) (launch.Usage, error) {
 	return r.command(r.stage.files).Pipe(ctx, func(output io.Reader) error {
 		n, err := trial.Copy(ctx, io.Discard, output)
 		if err == nil && n != r.output {
@@ -131,7 +131,7 @@ func (r *race) intoPipe(ctx context.Context) (launch.Usage, error) {
 }
 
 // verify checks that an output holds the expected bytes.
-func (r *race) verify(ctx context.Context, output io.Reader) error {
+func (r *runner) verify(ctx context.Context, output io.Reader) error {
 	var plain, packed trial.Digest
 	if r.op == Compress {
 		err := trial.Gunzip(ctx, &plain, io.TeeReader(output, &packed))
@@ -141,7 +141,7 @@ func (r *race) verify(ctx context.Context, output io.Reader) error {
 	return r.accept(plain, plain.Bytes, err)
 }
 
-func (r *race) accept(plain trial.Digest, outputBytes int64, readErr error) error {
+func (r *runner) accept(plain trial.Digest, outputBytes int64, readErr error) error {
 	if readErr != nil {
 		return launch.Faultf("wrong output: %w", readErr)
 	}
