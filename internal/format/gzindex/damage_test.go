@@ -11,6 +11,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/headstart/headstart/internal/format"
 	"github.com/headstart/headstart/internal/testkit/corpus"
 )
 
@@ -57,6 +58,19 @@ func TestAnEditThatKeepsTheSizeIsNoticedOutsideTheRange(t *testing.T) {
 	plain[3] = '\n'
 	if _, err := Open(bytes.NewReader(stdMember(t, plain, 0)), bytes.NewReader(index)); !errors.Is(err, ErrIndex) {
 		t.Fatalf("got %v", err)
+	}
+}
+
+func TestEachTrailerAtBothEndsIsCompared(t *testing.T) {
+	packed := bgzfFile(corpus.Bytes(corpus.Log, 1, 31*200), 200)
+	index := build(t, packed, BuildOptions{})
+	for end := 0; end < len(packed); {
+		end += format.BGZFMemberLen(packed[end:])
+		changed := slices.Clone(packed)
+		changed[end-trailerLen] ^= 1
+		if _, err := Open(bytes.NewReader(changed), bytes.NewReader(index)); !errors.Is(err, ErrIndex) {
+			t.Fatalf("the trailer before byte %d: got %v", end, err)
+		}
 	}
 }
 

@@ -133,10 +133,11 @@ func runTool(t *testing.T, stdin []byte, name string, args ...string) []byte {
 // A meter counts what is read of a file.
 type meter struct {
 	File
-	bytes atomic.Int64
+	bytes, reads atomic.Int64
 }
 
 func (m *meter) ReadAt(p []byte, offset int64) (int, error) {
+	m.reads.Add(1)
 	m.bytes.Add(int64(len(p)))
 	return m.File.ReadAt(p, offset)
 }

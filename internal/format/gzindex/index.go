@@ -67,20 +67,38 @@ func (x *Index) readEnds() (err error) {
 	return err
 }
 
-// checkProbes reads them all at once, since on a network each takes a round trip.
+// checkProbes reads them all at once, since on a network each read takes a round trip. Those
+// that lie close together share a read: a mounted object store starts a download for each seek.
 func (x *Index) checkProbes() error {
 	errs := make([]error, len(x.probes))
 	var wg sync.WaitGroup
-	for i, p := range x.probes {
-		wg.Go(func() {
-			found := make([]byte, min(trailerLen, x.fileSize-p.offset))
-			if errs[i] = readAt(x.file, found, p.offset, errStale); errs[i] == nil && !bytes.HasPrefix(p.bytes[:], found) {
-				errs[i] = errStale
-			}
-		})
+	for start, end := 0, 0; start < len(x.probes); start = end {
+		for end++; end < len(x.probes) && x.probes[end].closelyFollows(x.probes[end-1]); {
+			end++
+		}
+		group := x.probes[start:end]
+		wg.Go(func() { errs[start] = x.checkNeighbours(group) })
 	}
 	wg.Wait()
 	return cmp.Or(errs...)
+}
+
+func (p probe) closelyFollows(other probe) bool {
+	return p.offset > other.offset && p.offset-other.offset <= maxBGZFMember
+}
+
+func (x *Index) checkNeighbours(probes []probe) error {
+	from := probes[0].offset
+	found := make([]byte, probes[len(probes)-1].offset+trailerLen-from)
+	if err := readAt(x.file, found[:min(int64(len(found)), x.fileSize-from)], from, errStale); err != nil {
+		return err
+	}
+	for _, p := range probes {
+		if !bytes.HasPrefix(found[p.offset-from:], p.bytes[:]) {
+			return errStale
+		}
+	}
+	return nil
 }
 
 // Size returns the length of the plain data.

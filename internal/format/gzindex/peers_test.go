@@ -42,8 +42,8 @@ func TestFilesOfRealWritersMeetTheTargets(t *testing.T) {
 			must(t, err)
 			want := plain[offset:min(offset+1024, len(plain))]
 			expect(t, x, Bytes(int64(offset), 1024), 2, want)
-			if n := file.bytes.Load(); n > min(8<<20, int64(len(packed))*3/4) {
-				t.Errorf("%s: %d bytes of %d were read for 1 KiB", name, n, len(packed))
+			if n := file.bytes.Load(); n > min(8<<20, int64(len(packed))*3/4) || file.reads.Load() > 4 {
+				t.Errorf("%s: 1 KiB took %d reads, for %d bytes of %d", name, file.reads.Load(), n, len(packed))
 			}
 		}
 	}

@@ -52,7 +52,7 @@ type walker struct {
 // reset puts w at the start of a file or of deflate data, with room for size bytes of output.
 func (w *walker) reset(at phase, size int) {
 	if size += rfc1951.WindowSize; cap(w.out) < size {
-		w.out = make([]byte, size)
+		w.out = make([]byte, size, size+size/4) // the next span may be a little longer
 	}
 	w.phase, w.out, w.member, w.end = at, w.out[:size], 0, 0
 	w.inflater.Reset()

@@ -25,7 +25,7 @@ func oneByOne(ctx context.Context, operands iter.Seq[string], options Options, e
 		work(j, meter)
 		env.Report(&j.Result)
 		r.claims.release(j.claimed)
-		close(j.settled)
+		j.markReported()
 		if r.ctx.Err() != nil || slices.ContainsFunc(j.Problems, func(p Problem) bool { return p.Severity == Fatal }) {
 			break
 		}
