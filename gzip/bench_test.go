@@ -58,7 +58,7 @@ var (
 	}
 )
 
-func (l library) pack(b *testing.B, plain []byte) []byte {
+func (l library) pack(b testing.TB, plain []byte) []byte {
 	var out bytes.Buffer
 	w, err := l.newWriter(&out, benchLevel)
 	must(b, err)
@@ -106,7 +106,7 @@ func forEachLibrary(b *testing.B, prefix string, run func(b *testing.B, l librar
 }
 
 // readAll takes a stream in calls of len(buf), and checks its size.
-func readAll(b *testing.B, r io.ReadCloser, buf []byte, size int) {
+func readAll(b testing.TB, r io.ReadCloser, buf []byte, size int) {
 	var err error
 	for n := 0; err == nil; size -= n {
 		n, err = r.Read(buf)

@@ -314,3 +314,19 @@ func compareFiles(t *testing.T, ours, theirs []byte) {
 		t.Fatalf("the output starts with %.40q, want %q", ours, header)
 	}
 }
+
+func TestLibrariesReadEachOther(t *testing.T) {
+	buf := make([]byte, callSize)
+	for _, writer := range libraries {
+		long, short := writer.pack(t, long()[:3<<19]), writer.pack(t, long()[:200])
+		for _, reader := range libraries {
+			t.Run(writer.name+" to "+reader.name, func(t *testing.T) {
+				r, err := reader.newReader(bytes.NewReader(long))
+				must(t, err)
+				readAll(t, r, buf, 3<<19) // the checksum vouches for the bytes
+				must(t, r.Reset(bytes.NewReader(short)))
+				readAll(t, r, buf, 200)
+			})
+		}
+	}
+}

@@ -17,7 +17,14 @@ import (
 	"github.com/headstart/headstart/gzip"
 )
 
-// The tests in this file run in bubbles, which fail on a deadlock or a goroutine that is left.
+// inBubble fails on a deadlock or a goroutine that is left. It first waits for the workers
+// of earlier streams to end, since they may not take a task from inside a bubble.
+func inBubble(t *testing.T, test func(*testing.T)) {
+	for stacks := make([]byte, 1<<20); bytes.Contains(stacks[:runtime.Stack(stacks, true)], []byte("(*workerPool)")); {
+		time.Sleep(time.Millisecond)
+	}
+	synctest.Test(t, test)
+}
 
 func TestFlushedMessagesArriveAtOnce(t *testing.T) {
 	sources := map[string]func(io.Reader) io.Reader{
@@ -29,7 +36,7 @@ func TestFlushedMessagesArriveAtOnce(t *testing.T) {
 		for drainName, drain := range drains {
 			for _, options := range []gzip.WriterOptions{{}, {BGZF: true}} {
 				t.Run(fmt.Sprint(sourceName, drainName, options), func(t *testing.T) {
-					synctest.Test(t, func(t *testing.T) {
+					inBubble(t, func(t *testing.T) {
 						in, out := io.Pipe()
 						var got bytes.Buffer
 						result := make(chan error)
@@ -82,7 +89,7 @@ func failAfter(room int) io.Writer {
 
 func TestDroppedStreamsTouchNothingAndLeaveNothing(t *testing.T) {
 	for name, packed := range longStreams(t) {
-		synctest.Test(t, func(t *testing.T) {
+		inBubble(t, func(t *testing.T) {
 			calls := 0
 			w := newWriter(t, writerFunc(func(p []byte) (int, error) { calls++; return len(p), nil }), gzip.WriterOptions{})
 			_, err := w.Write(long())
@@ -105,7 +112,7 @@ func TestDroppedStreamsTouchNothingAndLeaveNothing(t *testing.T) {
 
 func TestFailingDestinationEndsACopyFromAnIdleSource(t *testing.T) {
 	for name, packed := range longStreams(t) {
-		synctest.Test(t, func(t *testing.T) {
+		inBubble(t, func(t *testing.T) {
 			idle, _ := io.Pipe()
 			src := io.MultiReader(bytes.NewReader(packed[:len(packed)-100]), idle)
 			if _, err := newReader(t, src).WriteTo(failAfter(len(long()) - 100_000)); !errors.Is(err, errFault) {
@@ -119,7 +126,7 @@ func TestErrorOfTheDestinationStaysUntilReset(t *testing.T) {
 	want := pack(t, long(), gzip.WriterOptions{})
 	for name, fill := range fills {
 		for _, room := range []int{0, 20, len(want) / 2, len(want) - 1} {
-			synctest.Test(t, func(t *testing.T) {
+			inBubble(t, func(t *testing.T) {
 				w := newWriter(t, failAfter(room), gzip.WriterOptions{})
 				_, _ = fill(w, long()) // the error may come only with Close
 				closeErr := w.Close()
@@ -177,7 +184,7 @@ func TestPanicOfTheDestinationComesToTheCaller(t *testing.T) {
 		},
 		"WriteTo": func(dst io.Writer) { _, _ = newReader(t, bytes.NewReader(packed)).WriteTo(dst) },
 	} {
-		synctest.Test(t, func(*testing.T) {
+		inBubble(t, func(*testing.T) {
 			defer func() {
 				if value := recover(); value != "abort" {
 					t.Errorf("%s: recovered %v", name, value)
@@ -197,7 +204,7 @@ func TestPanicOfTheDestinationComesToTheCaller(t *testing.T) {
 
 func TestCloseDuringReadIsHarmless(t *testing.T) {
 	packed := longStreams(t)["markers"]
-	synctest.Test(t, func(t *testing.T) {
+	inBubble(t, func(t *testing.T) {
 		resume := make(chan struct{})
 		pause := readerFunc(func([]byte) (int, error) { <-resume; return 0, io.EOF })
 		r := newReader(t, io.MultiReader(bytes.NewReader(packed[:5000]), pause, bytes.NewReader(packed[5000:])))
@@ -216,8 +223,8 @@ func TestManyStreamsShareTheCores(t *testing.T) {
 	const streams = 24
 	plain := long()[:3<<19]
 	want := pack(t, plain, gzip.WriterOptions{})
-	// Beside the streams' own, there are the workers, and as many that are about to end.
-	limit := runtime.NumGoroutine() + streams + 2*runtime.GOMAXPROCS(0)
+	// Beside the streams' own, there are the workers, and some that are about to end.
+	limit := runtime.NumGoroutine() + streams + runtime.GOMAXPROCS(0) + streams/2
 	var all sync.WaitGroup
 	for range streams {
 		all.Go(func() {

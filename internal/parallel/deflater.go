@@ -120,7 +120,7 @@ func (d *Deflater) compressNow(c cut) {
 	switch {
 	case d.underWay() > 0:
 		d.submit(c)
-	case workers.isShared() && len(c.plain.data())-c.history <= smallPiece:
+	case workers.isShared() && (workers.limit == 1 || len(c.plain.data())-c.history <= smallPiece):
 		d.compressHere(c, nil)
 	case workers.pool.join():
 		d.compressHere(c, workers.pool)
