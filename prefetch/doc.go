@@ -18,8 +18,12 @@
 //	   consumed          arrived, or on its way
 //
 // Up to [Options.Depth] reads are in flight at once, which is what pays on
-// storage with a long round trip. While the prefetcher waits it uses no CPU and
-// no goroutine; the consumer's progress starts it again.
+// storage with a long round trip. Where each open file is one stream from a server,
+// [Options.Streams] descriptors read different parts of it instead. While the
+// prefetcher waits it uses no CPU and no goroutine; the consumer's progress starts it again.
+//
+// The rule is from "Disk Access Speed up Using Prefetching Thread" by Fukayama, Sugita,
+// Hiruta and Yamana.
 //
 // Whatever Options leaves at zero is found by measuring. A file is read plainly
 // at first. When the consumer has to wait, a wider setting is tried, and kept
