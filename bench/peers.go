@@ -24,10 +24,7 @@ var peersCommand = subcommand.Command{
 		Summary:  "compare pgzip and pcat with gzip, pigz, cat and others",
 		Description: `Time whole processes in turn, on the operands or on generated data, and check
 their output. All combinations of the lists are run, so narrow them.`,
-		Examples: []manual.Example{
-			{Command: "pbench peers --ops compress my.tar", Does: "compare with gzip and pigz"},
-			{Command: "pbench peers --ops cat --conditions sshfs", Does: "use a real network mount"},
-		},
+		Examples: []manual.Example{{Command: "pbench peers --ops compress my.tar", Does: "compare with gzip and pigz"}},
 	},
 	Define: reporting(peersExperiment),
 }

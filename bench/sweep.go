@@ -61,12 +61,11 @@ func defineLimitFlags(set *getopt.FlagSet, c *sweep.LimitConfig) {
 	set.Alias("ss_distances", "ss-distances")
 	getopt.List(set, &c.Depths, "depths", "these `NUMBERS` of reads in flight", getopt.OrAuto(getopt.Between(1, sys.MaxReadsInFlight)))
 	getopt.List(set, &c.Modes, "modes", "these `MODES`: auto, read, advise, buffer", modes)
-	const streams = "these `NUMBERS` of streams; with --limits, for each limit too"
-	getopt.List(set, &c.StreamsAlone, "streams", streams, getopt.OrAuto(getopt.Between(1, maxStreams)))
+	getopt.List(set, &c.StreamsAlone, "streams", "these `NUMBERS` of streams", getopt.OrAuto(getopt.Between(1, maxStreams)))
 
 	set.Heading("Work")
 	consumers := getopt.OneOf(sweep.Gzip, sweep.ParallelGzip, sweep.PlainRead)
-	getopt.Var(set, &c.Work.Consumer, "work", "the `WORK` on the data: gzip on one core, pgzip on all, or read", consumers)
+	getopt.Var(set, &c.Work.Consumer, "work", "`WORK`: gzip (1 core), pgzip or read", consumers)
 	getopt.Var(set, &c.Work.Level, "level", "compress at level `N`", getopt.Between(1, 9))
 	runsFlag(set, &c.Runs)
 	getopt.Var(set, &c.Size, "size", "read `SIZE` in each run (default: what fits --time)", positiveSize)

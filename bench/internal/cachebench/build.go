@@ -102,7 +102,7 @@ func (b build) run(alone, beside *replay.Workload) error {
 	parameters := parameterTable()
 	defer func() {
 		b.report.Tables = []report.Table{b.tabulate(slices.Concat(fixed, backup, adaptive)), parameters}
-		conclude(b.report, findings)
+		conclude(b.report, "Tsuchiya et al.", findings)
 	}()
 
 	fixed, err := b.scenes(alone, fixedCapacities)
@@ -115,7 +115,7 @@ func (b build) run(alone, beside *replay.Workload) error {
 	if err != nil {
 		return err
 	}
-	b.report.Charts = append(b.report.Charts, b.capChart("caps-with-backup", "Model time against a fixed cap, beside a backup", backup))
+	b.report.Charts = append(b.report.Charts, b.capChart("caps-with-backup", "Model time against a fixed cap, during a backup", backup))
 	findings = b.fixedFindings(fixed, backup)
 
 	adaptive, err = b.scenes(alone, adaptiveCapacities)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -188,4 +189,16 @@ func TestOptimumProperty(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestTheVerdictIsAgainstTheDefaultPolicy(t *testing.T) {
+	for lruMisses, want := range map[int64]string{1000: "auto, is best", 990: "Keep the default", 800: "Use --cache-policy lru: at this cache size, it has 20.0% fewer"} {
+		outcomes := make([]outcome, 3)
+		outcomes[0].kind, outcomes[0].Misses = eviction.LRU, lruMisses
+		outcomes[1].kind, outcomes[1].Misses = eviction.Auto, 1000
+		outcomes[2].kind, outcomes[2].Misses = eviction.S3FIFO, 1
+		if got := verdict(outcomes); !strings.Contains(got, want) {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	}
 }

@@ -57,6 +57,7 @@ func Compare(ctx context.Context, t *trace.Trace, opts CompareOptions, meter *tr
 	}}
 	if c.Policy == nil {
 		c.report.Summary = []string{verdict(outcomes)}
+		c.report.Notes = append(c.report.Notes, "s3-fifo is shown only for comparison: pcache does not offer it.")
 		err = c.addReferences(&references)
 	}
 	c.report.Tables = append(c.report.Tables, references)
@@ -147,7 +148,7 @@ func smaxCell(o outcome, blockSize int64) report.Cell {
 }
 
 func (c *comparison) tabulate(outcomes []outcome) {
-	table := report.Table{Columns: []report.Column{
+	table := report.Table{Title: "Each policy", Leading: true, Columns: []report.Column{
 		{Key: "policy", Heading: "policy"}, {Key: "cache_size"}, {Key: "block_size"}, {Key: "backup"},
 		{Key: "accesses", Heading: "accesses"}, {Key: "misses", Heading: "misses"}, {Key: "hit_ratio", Heading: "hit ratio"},
 		{Key: "misses_vs_lru", Heading: "misses vs lru"}, {Key: "priority_accesses"},
@@ -190,13 +191,19 @@ func (c *comparison) addReferences(table *report.Table) error {
 	return nil
 }
 
+// verdict compares the policies that a mount can run with the one that it runs by default.
 func verdict(outcomes []outcome) string {
-	best, lru := slices.MinFunc(outcomes, byMisses), ofKind(outcomes, eviction.LRU)
-	if best.Misses == lru.Misses {
-		return "No policy has fewer misses than lru."
+	const worthAFlag = 0.02
+	usable := slices.DeleteFunc(slices.Clone(outcomes), func(o outcome) bool { return o.kind == eviction.S3FIFO })
+	best, auto := slices.MinFunc(usable, byMisses), ofKind(outcomes, eviction.Auto)
+	switch saved := -change(best.Misses, auto.Misses); {
+	case best.Misses == auto.Misses:
+		return "The default policy, auto, is best: no policy that pcache offers has fewer misses."
+	case saved < worthAFlag:
+		return fmt.Sprintf("Keep the default policy, auto. The best one, %v, has only %v fewer misses.", best.kind, report.Percent(saved))
+	default:
+		return fmt.Sprintf("Use --cache-policy %v: at this cache size, it has %v fewer misses than the default, auto.", best.kind, report.Percent(saved))
 	}
-	return fmt.Sprintf("The policy %v has the fewest misses: %v fewer than lru.",
-		best.kind, report.Percent(-change(best.Misses, lru.Misses)))
 }
 
 func (c *comparison) addCharts(outcomes []outcome) error {

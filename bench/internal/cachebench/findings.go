@@ -40,7 +40,8 @@ type finding struct {
 }
 
 // conclude adds the findings in words, and as a table for programs.
-func conclude(r *report.Report, findings []finding) {
+func conclude(r *report.Report, authors string, findings []finding) {
+	held := 0
 	table := report.Table{Key: "findings", Title: "Findings of the original research", Columns: []report.Column{
 		{Key: "finding"}, {Key: "holds", Heading: "holds"}, {Key: "claim", Heading: "claim"}, {Key: "evidence"},
 	}}
@@ -49,8 +50,10 @@ func conclude(r *report.Report, findings []finding) {
 		verdict := "Does not hold"
 		if f.holds {
 			verdict = "Holds"
+			held++
 		}
 		r.Conclusions = append(r.Conclusions, fmt.Sprintf("%s: %s. Here, %s.", verdict, f.claim, f.evidence))
 	}
+	r.Summary = []string{fmt.Sprintf("In this model, %d of the %d findings of %s hold.", held, len(findings), authors)}
 	r.Tables = append(r.Tables, table)
 }

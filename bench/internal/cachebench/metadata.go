@@ -115,7 +115,7 @@ func compareLayouts(ctx context.Context, seed uint64, windows int) (*report.Repo
 		},
 		Tables: []report.Table{table}, Charts: m.charts(),
 	}
-	conclude(r, slices.Concat(m.classFindings(), m.memoryFindings()))
+	conclude(r, "Tsubosaki et al.", slices.Concat(m.classFindings(), m.memoryFindings()))
 	return r, nil
 }
 
@@ -203,12 +203,12 @@ func (m metadata) memoryFindings() []finding {
 		}
 	}
 	return []finding{
-		{"index-first", "index-first pays only with 1 KiB control blocks", slices.Min(large) < 0 && slices.Min(small) >= 0,
+		{"index-first", "index-first helps only with 1 KiB control blocks", slices.Min(large) < 0 && slices.Min(small) >= 0,
 			fmt.Sprintf("its misses against lru's, from 16 to 256 buffers, are %s with those and %s with small ones",
 				percents(large), percents(small))},
-		{"large-not-worth-it", "index-first with 1 KiB control blocks does not repay their memory", slices.Min(sameBytes) >= 0,
+		{"large-not-worth-it", "index-first with 1 KiB control blocks is not worth their memory", slices.Min(sameBytes) >= 0,
 			"its misses against those of lru with small ones and the same memory are " + percents(sameBytes)},
-		{"control-blocks-beat-buffers", "byte for byte, more control blocks buy more hits than more buffers",
+		{"control-blocks-beat-buffers", "byte for byte, more control blocks give more hits than more buffers",
 			all(spent[smallControl], negative) && all(spent[largeControl], negative),
 			fmt.Sprintf("with 3 to 18 KiB more, misses against those with buffers are %s for small ones and %s for large ones",
 				percents(spent[smallControl]), percents(spent[largeControl]))},

@@ -135,7 +135,7 @@ func (s *site) experiment(p player, opts WebOptions) (*report.Report, error) {
 	}}
 	s.addPages(r, chosen)
 	addSizes(r, results)
-	conclude(r, s.findings(chosen[0], chosen[1]))
+	conclude(r, "Kotoge et al.", s.findings(chosen[0], chosen[1]))
 	return r, nil
 }
 
@@ -218,20 +218,20 @@ func (s *site) findings(lru, directory served) []finding {
 	overall, gained := change(directory.home.mean(), lru.home.mean()), gainers > 0
 	bestPage := fmt.Sprintf("page %d, with %d files and %d visits", best+1, len(s.pages[best]), lru.pages[best].count)
 	return []finding{
-		{"home-pages-gain", "home pages respond sooner under directory than under lru", overall < 0,
+		{"home-pages-gain", "home pages respond faster under directory than under lru", overall < 0,
 			fmt.Sprintf("their mean changes by %v, and that of files without priority by %v",
 				report.Change(overall), report.Change(change(directory.normal.mean(), lru.normal.mean())))},
-		{"seldom-gain-most", "the page that gains most is seldom asked for", gained && best >= homePages/2,
+		{"seldom-gain-most", "the page that gains most is rarely requested", gained && best >= homePages/2,
 			fmt.Sprintf("it is %s, where pages %d to %d are the less popular half", bestPage, homePages/2+1, homePages)},
 		{"large-gain-most", "the page that gains most has many files", gained && len(s.pages[best])*homePages > homeFiles,
 			fmt.Sprintf("it has %d, where the mean is %.1f", len(s.pages[best]), float64(homeFiles)/homePages)},
 		{"best-gain", "the best gain in mean response is at least 43.2%", -changes[best] >= publishedWebGain,
-			fmt.Sprintf("it is %v, a figure that rests on the assumed cache size and cost of a request",
+			fmt.Sprintf("it is %v, a figure that depends on the assumed cache size and cost of a request",
 				report.Percent(-changes[best]))},
 		{"steadier", "pages that gain also have a smaller maximum and spread", gained && steadier == gainers,
 			fmt.Sprintf("%d of the %d that gain do", steadier, gainers)},
-		{"hot-page-slower", "a page so hot that lru keeps it anyway is a little slower", changes[hottest] > 0,
-			fmt.Sprintf("the hottest changes by %v; in this model a hit never waits for the misses of others",
+		{"hot-page-slower", "a page so popular that lru keeps it anyway is a little slower", changes[hottest] > 0,
+			fmt.Sprintf("the most popular one changes by %v; in this model a hit never waits for the misses of others",
 				report.Change(changes[hottest]))},
 	}
 }

@@ -58,10 +58,10 @@ func (s *soak) report() *report.Report {
 		}
 		if last := rows[len(rows)-1]; last.failure != nil {
 			causes := strings.ReplaceAll(last.failure.Error(), "\n", "; ")
-			r.Conclusions = append(r.Conclusions, fmt.Sprintf("FAILED on %v: %s.", last, causes))
+			r.Summary = append(r.Summary, fmt.Sprintf("FAILED on %v: %s.", last, causes))
 			continue
 		}
-		r.Conclusions = append(r.Conclusions, conclusion(rows[0], rows[len(rows)-1]))
+		r.Summary = append(r.Summary, conclusion(rows[0], rows[len(rows)-1]))
 		r.Charts = append(r.Charts, charts(w, rows)...)
 	}
 	return r

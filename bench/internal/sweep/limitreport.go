@@ -27,6 +27,8 @@ func limitReport(in *input, e *experiment) *report.Report {
 	}
 	if e.outOfTime && untried > 0 {
 		r.Caveats = append(r.Caveats, "The time ran out. Give a longer --time, or fewer settings.")
+	} else if e.outOfTime && !slices.ContainsFunc(e.rows, func(r *row) bool { return len(r.times) > 1 }) {
+		r.Caveats = append(r.Caveats, "There was time for only one run of each row, so the differences may be noise.")
 	} else if e.outOfTime {
 		r.Notes = append(r.Notes, fmt.Sprintf("To keep to --time, some rows ran fewer than %d times.", in.Runs))
 	}
