@@ -19,19 +19,19 @@ type job struct {
 	output    *replace.Output // finished, and waiting for its batch
 	weight    int64           // its share of run.backlog
 
-	turn    <-chan struct{} // closed once all earlier jobs are reported
-	worked  chan struct{}   // closed when only the commit and the report are left
-	settled chan struct{}   // the next job's turn
+	turn     <-chan struct{} // closed once all earlier jobs are reported
+	worked   chan struct{}   // closed when only the commit and the report are left
+	reported chan struct{}   // the next job's turn
 }
 
 // makesFile reports whether the job's output is a file of its own.
 func (j *job) makesFile() bool { return j.InPlace() && !j.Stdin }
 
 // markReported gives the next job its turn.
-func (j *job) markReported() { close(j.settled) }
+func (j *job) markReported() { close(j.reported) }
 
 // awaitReport returns once the job itself is reported.
-func (j *job) awaitReport() { <-j.settled }
+func (j *job) awaitReport() { <-j.reported }
 
 // awaitTurn returns once every earlier job is reported, or the run has ended.
 func (j *job) awaitTurn() error {

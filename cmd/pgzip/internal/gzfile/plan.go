@@ -16,7 +16,7 @@ import (
 type planner struct {
 	*run
 	yield func(*job) bool
-	turn  chan struct{} // the previous job's settled
+	turn  chan struct{} // the previous job's reported
 }
 
 func (r *run) plan(operands iter.Seq[string]) iter.Seq[*job] {
@@ -120,7 +120,7 @@ func (p *planner) absolute(name string) string {
 }
 
 func (p *planner) add(j *job) (more bool) {
-	j.run, j.turn, j.settled, j.worked = p.run, p.turn, make(chan struct{}), make(chan struct{})
-	p.turn = j.settled
+	j.run, j.turn, j.reported, j.worked = p.run, p.turn, make(chan struct{}), make(chan struct{})
+	p.turn = j.reported
 	return p.yield(j)
 }
