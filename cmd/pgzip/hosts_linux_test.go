@@ -62,7 +62,7 @@ LogLevel ERROR
 				return
 			}
 			logins.Go(func() {
-				defer socket.Close()
+				defer func() { _ = socket.Close() }()
 				var log bytes.Buffer
 				cmd := exec.CommandContext(t.Context(), sshd, "-i", "-e", "-f", server)
 				cmd.Stdin, cmd.Stdout, cmd.Stderr = socket, socket, &log

@@ -4,18 +4,17 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io/fs"
 	"os"
 	"sync/atomic"
-	"syscall"
 
 	"golang.org/x/term"
 
 	"github.com/headstart/headstart/cmd/internal/filewriter"
 	"github.com/headstart/headstart/cmd/internal/readjob"
 	"github.com/headstart/headstart/cmd/pgzip/internal/gzfile"
+	"github.com/headstart/headstart/cmd/pgzip/internal/replace"
 	"github.com/headstart/headstart/internal/cli/diagnostic"
 	"github.com/headstart/headstart/internal/sys"
 	"github.com/headstart/headstart/internal/sys/inherited"
@@ -112,7 +111,7 @@ func (c *config) closeStdout(stdout *filewriter.Writer) error {
 		return err
 	}
 	if c.Replace.SyncKept {
-		if err := os.Stdout.Sync(); err != nil && !errors.Is(err, syscall.EINVAL) && !errors.Is(err, errors.ErrUnsupported) {
+		if err := replace.Sync(os.Stdout); err != nil {
 			return err
 		}
 	}

@@ -74,7 +74,7 @@ func (x *Index) copy(ctx context.Context, f *filter, opts CopyOptions) error {
 		}
 		s.write = func() error {
 			defer spareCursors.Put(c)
-			f.at, f.counts = c.position, f.unit != inBytes && !(isInner && f.hasStarted)
+			f.at, f.counts = c.position, f.unit != inBytes && (!isInner || !f.hasStarted)
 			return c.writeRest(ctx, f)
 		}
 		return s

@@ -46,7 +46,7 @@ func resize(p []byte, n int) []byte { return slices.Grow(p[:0], n)[:n] }
 
 func readFull(src io.Reader, p []byte) error {
 	_, err := io.ReadFull(src, p)
-	if err == io.EOF || err == io.ErrUnexpectedEOF { //nolint:errorlint // a wrapped one is a failure of src
+	if err == io.EOF || err == io.ErrUnexpectedEOF { // a wrapped one is a failure of src
 		return errStale
 	}
 	return err
