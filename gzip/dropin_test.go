@@ -213,7 +213,7 @@ func readRandomly(rng *rand.Rand, r *gzip.Reader) (all []byte, err error) {
 
 func TestRandomReadsAgreeWithTheStandardLibrary(t *testing.T) {
 	reused := new(gzip.Reader)
-	for seed := range uint64(600) {
+	for seed := range sized[uint64](600, 40) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			rng := rand.New(rand.NewPCG(seed, 1))
 			compareReaders(t, rng, reused, randomFile(t, rng))
@@ -223,7 +223,7 @@ func TestRandomReadsAgreeWithTheStandardLibrary(t *testing.T) {
 
 func TestRandomReadsOfLongStreamsAgreeWithTheStandardLibrary(t *testing.T) {
 	reused := new(gzip.Reader)
-	for seed := range uint64(24) {
+	for seed := range sized[uint64](24, 3) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			rng := rand.New(rand.NewPCG(seed, 2))
 			packed := slices.Concat(longStreams(t)[pick(rng, "markers", "BGZF")], randomFile(t, rng))
@@ -246,7 +246,7 @@ func FuzzReader(f *testing.F) {
 }
 
 func TestRandomWritesAgreeWithTheStandardLibrary(t *testing.T) {
-	for seed := range uint64(100) {
+	for seed := range sized[uint64](100, 8) {
 		rng := rand.New(rand.NewPCG(seed, 4))
 		var ourFile, theirFile bytes.Buffer
 		level := rng.IntN(14) - 3

@@ -21,6 +21,15 @@ var errFault = errors.New("injected fault")
 // long is enough for the workers in both directions.
 var long = sync.OnceValue(func() []byte { return corpus.Bytes(corpus.Log, 1, 4<<20+12345) })
 
+// sized returns how much work a test does: less under -short, which is for the race
+// detector and for emulators.
+func sized[T any](full, short T) T {
+	if testing.Short() {
+		return short
+	}
+	return full
+}
+
 func must(t testing.TB, err error) {
 	t.Helper()
 	if err != nil {

@@ -53,7 +53,7 @@ var layouts = []gzip.WriterOptions{{}, {BGZF: true}, {Rsyncable: true}}
 func TestBytesEqualThoseOfPgzipHoweverTheyAreWritten(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 5))
 	for _, options := range layouts {
-		for _, size := range []int{0, 1, 70_000, 512 << 10, 1<<20 + 1, 5 << 19} {
+		for _, size := range sized([]int{0, 1, 70_000, 512 << 10, 1<<20 + 1, 5 << 19}, []int{0, 1<<20 + 1}) {
 			want := asPgzip(t, long()[:size], options)
 			for range 3 {
 				if got := writeRandomly(t, rng, long()[:size], options); !bytes.Equal(got, want) {
@@ -79,7 +79,7 @@ func FuzzWriter(f *testing.F) {
 
 func TestMaxSizeIsExactAndSurvivesReset(t *testing.T) {
 	size := int64(len(long()))
-	for _, limit := range []int64{1, 3 << 20, size - 1, size} {
+	for _, limit := range sized([]int64{1, 3 << 20, size - 1, size}, []int64{3 << 19}) {
 		var r gzip.Reader
 		must(t, r.SetOptions(gzip.ReaderOptions{MaxSize: limit}))
 		want := gzip.ErrTooLarge
@@ -152,7 +152,7 @@ func TestNamesThatTheStandardLibraryRefuses(t *testing.T) {
 // The workers read far beyond the member.
 func TestByteReaderIsLeftAtTheEndOfALongMember(t *testing.T) {
 	member := longStreams(t)["markers"]
-	for _, kind := range exactSources {
+	for _, kind := range sized(exactSources, exactSources[:1]) {
 		for name, drain := range drains {
 			src, left := kind.open(slices.Concat(member, member))
 			r, err := gzip.NewReaderN(src, 1<<20, 3)

@@ -125,7 +125,7 @@ func TestFailingDestinationEndsACopyFromAnIdleSource(t *testing.T) {
 func TestErrorOfTheDestinationStaysUntilReset(t *testing.T) {
 	want := pack(t, long(), gzip.WriterOptions{})
 	for name, fill := range fills {
-		for _, room := range []int{0, 20, len(want) / 2, len(want) - 1} {
+		for _, room := range sized([]int{0, 20, len(want) / 2, len(want) - 1}, []int{len(want) / 2}) {
 			inBubble(t, func(t *testing.T) {
 				w := newWriter(t, failAfter(room), gzip.WriterOptions{})
 				_, _ = fill(w, long()) // the error may come only with Close
@@ -148,7 +148,7 @@ func TestErrorOfTheDestinationStaysUntilReset(t *testing.T) {
 
 func TestErrorOfTheSourceIsReturnedAsItIs(t *testing.T) {
 	for name, packed := range longStreams(t) {
-		for _, cut := range []int{30, len(packed) * 3 / 4, len(packed) - 3, len(packed)} {
+		for _, cut := range sized([]int{30, len(packed) * 3 / 4, len(packed) - 3, len(packed)}, []int{len(packed) / 2}) {
 			want, _ := unpack(packed[:cut])
 			for drainName, drain := range drains {
 				var got bytes.Buffer

@@ -180,7 +180,8 @@ func (d *Decoder) newJob() *Job {
 		j.init(j.decode)
 	}
 	j.Inflater, j.splitter, j.hasSlot = newInflater(), d.splitter, true
-	j.in, j.used, j.outSize = newBuffer(d.inSize), 0, d.outSize
+	// Starting at the usual sizes spares the pools a trail of smaller buffers.
+	j.in, j.used, j.outSize = newBuffer(max(d.inSize, groupSize/2)), 0, max(d.outSize, groupSize)
 	j.sumKind, j.sum, j.whole = d.sum, d.sum.empty(), false
 	return j
 }
