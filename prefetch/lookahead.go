@@ -142,7 +142,7 @@ func (l *List[S]) open(e *entry[S], inTurn bool) {
 	}
 }
 
-// giveUpDescriptors is for a process that has run out: it stops looking ahead for good.
+// giveUpDescriptors is for a process that has run out: it stops looking ahead from now on.
 func (l *List[S]) giveUpDescriptors() {
 	l.filesAhead, l.filesAllowed = 0, 0
 	_ = l.await(func() bool { // the caller sees a stop for itself

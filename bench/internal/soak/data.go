@@ -9,7 +9,7 @@ import (
 )
 
 // A cycle is endless data that repeats one sample. Making and checking it then
-// cost a copy and a comparison, where generating all of it would set the pace.
+// cost a copy and a comparison, where generating all of it would be the bottleneck.
 //
 // The sample is far longer than deflate's window, so repeating it makes
 // compression no easier. Its length is odd, so buffers of a power of two that
