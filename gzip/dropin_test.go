@@ -16,6 +16,8 @@ import (
 	"time"
 
 	"github.com/headstart/headstart/gzip"
+	"github.com/headstart/headstart/internal/format"
+	"github.com/headstart/headstart/internal/parallel"
 )
 
 // A sourceKind wraps data. For an io.ByteReader, left says how much of the data it still holds.
@@ -149,6 +151,9 @@ func compareReaders(t *testing.T, rng *rand.Rand, ours *gzip.Reader, packed []by
 		}
 		// compress/flate wants a few bits more than it needs, so near a cut it gives up sooner.
 		cut := errors.Is(theirErr, io.ErrUnexpectedEOF)
+		if errorKind(err) == "corrupt" && theirErr != nil && bytes.HasPrefix(want, got) && hasEndlessBlock(packed) {
+			return
+		}
 		if !bytes.Equal(got, want) && (!cut || !bytes.HasPrefix(got, want)) || !sameFault(err, theirErr) {
 			t.Fatalf("%s: %d bytes, %v; want %d, %v", kind.name, len(got), err, len(want), theirErr)
 		}
@@ -178,8 +183,23 @@ func mayHaveLongText(packed []byte) bool {
 	return false
 }
 
-// sameFault allows for corrupt data that one decoder sees before it runs out of input, and
-// for a code without an end of block, which compress/flate follows until something else fails.
+// hasEndlessBlock reports whether the first fault is a block whose code cannot end it. Like zlib,
+// we refuse it at once, while compress/flate decodes it until something else fails.
+func hasEndlessBlock(packed []byte) bool {
+	var m format.Members
+	m.Header.IgnoreFlags = true
+	m.In.Reset(bytes.NewReader(packed), parallel.OwnWorkers(1))
+	defer m.In.Close()
+	err := io.EOF
+	for err == io.EOF {
+		for err = m.ReadHeader(); err == nil; {
+			_, err = m.Next()
+		}
+	}
+	return strings.Contains(err.Error(), "no code for the end of the block")
+}
+
+// sameFault allows for corrupt data that one decoder sees before it runs out of input.
 func sameFault(ours, theirs error) bool {
 	kinds := []string{errorKind(ours), errorKind(theirs)}
 	return kinds[0] == kinds[1] || slices.Contains(kinds, "corrupt") && slices.Contains(kinds, io.ErrUnexpectedEOF.Error())
