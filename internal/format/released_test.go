@@ -8,7 +8,7 @@ import (
 	"testing"
 )
 
-// records returns size bytes of numbered lines, with a run of one letter behind each.
+// records returns size bytes of numbered lines, with a run of one letter after each.
 // The archives depend on it, so it must never change.
 func records(size, run int) []byte {
 	var plain []byte
