@@ -21,7 +21,7 @@ var (
 
 var (
 	errClosed      = errors.New("gzip: write to a closed Writer")
-	errInterrupted = errors.New("gzip: WriteTo was interrupted by a panic")
+	errInterrupted = errors.New("gzip: an earlier call was interrupted")
 	errStarted     = errors.New("gzip: options must be set before the first Read or Write of a stream")
 )
 

@@ -47,7 +47,8 @@ type stream struct {
 // NewReader reads the header of the first member of r, and returns a Reader of its data.
 // The error is io.EOF if r is empty.
 //
-// The Reader may read more of r than it needs, unless r is an [io.ByteReader].
+// The Reader may read more of r than it needs. If r is an [io.ByteReader], it is left
+// right after the data once the Reader has returned io.EOF.
 func NewReader(r io.Reader) (*Reader, error) { return newReader(r, ReaderOptions{}) }
 
 func newReader(r io.Reader, options ReaderOptions) (*Reader, error) {
@@ -87,6 +88,7 @@ func (z *Reader) readHeader() error {
 }
 
 // Multistream says whether the Reader goes on after a member, as it does by default.
+// Call it before the first Read or WriteTo, since later members may be decoded early.
 //
 // With false, it returns io.EOF at the end of the member, and leaves a source that is an
 // [io.ByteReader] exactly there. For the next member, call Reset with the same source, and
@@ -117,7 +119,7 @@ func (z *Reader) Read(p []byte) (n int, err error) {
 }
 
 // WriteTo writes the rest of the data to w. It is faster than Read, since it spares a copy
-// and may use large buffers. After an error of w, the Reader returns that error too.
+// and may use large buffers. After an error of w, the Reader fails until Reset.
 //
 // If the source is a long file, other goroutines may read it and write to w at the same
 // time. They end before WriteTo returns.
@@ -142,9 +144,12 @@ func (z *Reader) WriteTo(w io.Writer) (n int64, err error) {
 		z.pending = nil
 		z.step()
 	}
-	if n, err = out.Close(); err != nil {
+	switch n, err = out.Close(); {
+	case err == io.EOF: // from Read, that would mean that all data has come and is verified
+		z.err = errInterrupted
+	case err != nil:
 		z.err = err
-	} else if z.err != io.EOF {
+	case z.err != io.EOF:
 		err = z.err
 	}
 	return n, err
@@ -152,7 +157,7 @@ func (z *Reader) WriteTo(w io.Writer) (n int64, err error) {
 
 // Close gives the workers back to other streams. It does not close the source, and does
 // not verify data that has not been read. It returns the error, if any, that the compressed
-// data of a member has met.
+// data of a member has met. As in compress/gzip, Read and Reset still work after it.
 func (z *Reader) Close() error {
 	s := z.stream
 	if s == nil || !s.busy.TryLock() {

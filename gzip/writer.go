@@ -2,6 +2,7 @@ package gzip
 
 import (
 	"compress/flate"
+	"errors"
 	"fmt"
 	"io"
 
@@ -28,7 +29,8 @@ const defaultLevel = 6
 // the options that say so: not on the number of workers, nor on how the writes are split.
 //
 // An error of the destination is returned as it is, by this or a later call, and then by
-// every call until Reset.
+// every call until Reset. After a panic in a call, every call fails too, so a deferred
+// Close cannot make a part of the data look complete.
 type Writer struct {
 	// Header may be changed until the first Write, ReadFrom, Flush or Close, which writes it.
 	Header
@@ -85,16 +87,26 @@ func (z *Writer) configure() {
 }
 
 // begin writes the header if that is still to do, and says why no data can be taken.
+//
+// If it returns nil, the caller must set z.err to its own result. A panic skips that, and
+// leaves errInterrupted: the piece that was being written is lost, and the checksum would
+// not show it.
 func (z *Writer) begin() error {
 	switch {
 	case z.err != nil:
+		return z.err
 	case z.closed:
 		return errClosed
-	case !z.started:
-		z.started = true
-		z.err = z.writeHeader()
 	}
-	return z.err
+	z.err = errInterrupted
+	if !z.started {
+		z.started = true
+		if err := z.writeHeader(); err != nil {
+			z.err = err
+			return err
+		}
+	}
+	return nil
 }
 
 func (z *Writer) writeHeader() error {
@@ -104,7 +116,11 @@ func (z *Writer) writeHeader() error {
 	if z.options.BGZF {
 		return z.stream.Start(z.dst, format.Header{Format: format.BGZF}, &z.compressor)
 	}
-	return z.stream.StartGzip(z.dst, encodeHeader(&z.Header), &z.compressor)
+	err := z.stream.StartGzip(z.dst, encodeHeader(&z.Header), &z.compressor)
+	if errors.Is(err, format.ErrBadField) {
+		return fmt.Errorf("gzip: %w", err)
+	}
+	return err
 }
 
 // Write takes in p, and writes what the workers have finished. It does not keep p.
@@ -126,11 +142,14 @@ func (z *Writer) ReadFrom(r io.Reader) (n int64, err error) {
 	if err := z.begin(); err != nil {
 		return 0, err
 	}
-	return z.stream.ReadFrom(r)
+	n, err = z.stream.ReadFrom(r)
+	z.err = nil // the stream itself repeats an error of the destination
+	return n, err
 }
 
 // Flush writes all data so far, so that a reader can decode it without waiting for more.
-// It is zlib's Z_SYNC_FLUSH. It does not flush the destination.
+// It is zlib's Z_SYNC_FLUSH. It does not flush the destination, and with no new data it
+// writes nothing but the header.
 func (z *Writer) Flush() error {
 	if !z.closed && z.begin() == nil {
 		z.err = z.stream.Flush()
