@@ -17,9 +17,9 @@ var ErrIndex = gzindex.ErrIndex
 // for [NewReaderAt]. It is the same index that pgzip --index stores as FILE.gz.pgzi, and later
 // releases will read it. It is written as it is built, so it need not fit in memory.
 //
-// The file is verified, and a fault gives the error that a [Reader] would. A BGZF file
-// must have its end marker, and zeros may follow the last member. The errors of index, file
-// and ctx are returned as they are. After any error, discard what was written.
+// The file is verified, and a fault gives the error that a [Reader] would. But the file may not
+// be empty, BGZF must have its end marker, and zeros may follow the last member. The errors of
+// index, file and ctx are returned as they are. After any error, discard what was written.
 func BuildIndex(ctx context.Context, index io.Writer, file io.Reader) error {
 	builder := gzindex.NewBuilder(ctx, index, gzindex.BuildOptions{Shared: true})
 	_, err := io.Copy(builder, file)

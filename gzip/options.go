@@ -60,7 +60,8 @@ const (
 
 // SetConcurrency is for users of github.com/klauspost/pgzip. It sets [WriterOptions.Workers]
 // to blocks, and how many bytes a worker takes at a time, as pgzip -b does. That size must be
-// over 16 KiB, and changes the output. The default is 512 KiB. The rules of SetOptions apply.
+// over 16 KiB, and changes the output. The default is 512 KiB. BGZF ignores it, and a larger
+// size raises the least Memory. It must come when SetOptions may, and both settings survive Reset.
 func (z *Writer) SetConcurrency(blockSize, blocks int) error {
 	if blockSize < leastBlock || blocks < 1 {
 		return fmt.Errorf("gzip: invalid concurrency: %d blocks of %d bytes; the least is 1 of %d", blocks, blockSize, leastBlock)
