@@ -31,8 +31,8 @@ type Options struct {
 	// It needs [ModeAuto] or [ModeBuffer], and a regular [*os.File] or a [Reopener]; any
 	// other source is read with one. With 1, the source is never opened again.
 	//
-	// Zero opens a file again only if this package is to close it, since closing any
-	// descriptor of a file releases the process's fcntl locks on it.
+	// Closing any descriptor of a file releases the process's fcntl locks on it. So zero
+	// opens an *os.File again only if this package is to close it; more than 1 does so anyway.
 	Streams int
 
 	// DropBehind takes a file's pages out of the page cache once they are

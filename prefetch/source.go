@@ -31,11 +31,13 @@ type Adviser interface {
 // A Reopener is a source that can be opened once more, as a file can. The source must be
 // read at offsets. [ModeAuto] then takes it that each open may be a stream that only reads
 // in order suit. It finds that out on a second open, and uses several if they add up.
+//
+// A type that embeds a Reopener and changes its bytes must replace Reopen too.
 type Reopener interface {
-	// Reopen returns an [io.ReaderAt] of the same bytes. If the source has a Stat method,
-	// the result is used only while its own shows the same file, size and time. Reopen is
-	// called concurrently with itself and with ReadAt. If it fails, reading goes on without.
-	// The result is closed with the Reader or earlier, perhaps while a read is in flight.
+	// Reopen returns a file of the same bytes, which is used only if it is an [io.ReaderAt].
+	// If the source has a Stat method, the result's must show the same file, size and time.
+	// Reopen is called concurrently with itself and with ReadAt. If it fails, reading goes on
+	// without. The result is closed with the Reader or earlier, perhaps during a read.
 	Reopen() (fs.File, error)
 }
 
