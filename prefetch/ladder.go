@@ -77,11 +77,17 @@ func (l ladder) narrower(i int) int {
 	return i - 1
 }
 
-// firstStriped returns the rung for storage on which two streams have just added up, or -1.
-// Two are not tried again.
-func (l ladder) firstStriped() int {
-	return slices.IndexFunc(l, func(r rung) bool { return r.streams > 2 })
+// firstDirect returns the first rung that bypasses the kernel's read-ahead, or -1.
+func (l ladder) firstDirect() int {
+	return slices.IndexFunc(l, func(r rung) bool { return r.direct })
 }
+
+// withStreams returns the first rung with at least so many streams, or -1.
+func (l ladder) withStreams(streams int) int {
+	return slices.IndexFunc(l, func(r rung) bool { return r.streams >= streams })
+}
+
+func (l ladder) hasStripes() bool { return l.withStreams(mostTunedStreams) >= 0 }
 
 // Each rung is about four times the one before, so that a long round trip is
 // covered after few trials, and a real gain stands out from noise.

@@ -35,8 +35,16 @@ const (
 	// kernelWindow is the most that a round trip brings when only the kernel's usual
 	// read-ahead is in flight. Storage that delivers no more is likely to gain from depth.
 	kernelWindow = mib
+	// firstReadTrips is how many round trips the first read may take, which gives the latency.
+	firstReadTrips = 2
 	// longJob, in seconds, repays a probe that is unlikely to gain. It costs a few hundredths.
 	longJob = 1.0
+	// A stream of more than fastStream bytes a second is seldom capped, and a probe would take
+	// its bandwidth. Only a job of hugeJob bytes hides that.
+	fastStream, hugeJob = 150e6, 2 << 30
+
+	// fading is what is left of an earlier rate after each epoch.
+	fading = 0.95
 
 	// An order probe can take so many times the latency, and the process cannot end before it.
 	longestOrderProbe = 5
@@ -78,6 +86,7 @@ type probes struct {
 	latency time.Duration // the longest wait for one small read before the first probe
 
 	plainRate    float64       // with at most one read in flight
+	streamRate   float64       // the best of the latest plainRates, since one may be low by chance
 	streamPause  time.Duration // until the next stream probe
 	orderPause   time.Duration // until the next order probe
 	orderProbes  int
@@ -103,6 +112,18 @@ func (t *tuner) noteLatency(s sample) {
 	}
 }
 
+// leastBase is how long plain reads are timed before anything rests on their rate. A stream
+// starts slowly, and comes in bursts.
+func (t *tuner) leastBase() time.Duration {
+	switch {
+	case t.latency < nearby || t.order == assumedAny || t.order == provedAny:
+		return 0
+	case t.order == provedSerial:
+		return leastStreamEpoch
+	}
+	return min(t.latency/firstReadTrips, leastStreamEpoch)
+}
+
 // probeSpread is how far apart the order probe's reads lie: further than a stream
 // could get by reading on, in place of a new request.
 func (t *tuner) probeSpread() int64 {
@@ -120,6 +141,7 @@ func (t *tuner) hasRoomForProbe(p probe, fileRest int64) bool {
 func (t *tuner) startProbe(now situation) bool {
 	if t.rung().family <= inOrder {
 		t.plainRate = t.base.rate()
+		t.streamRate = max(t.plainRate, t.streamRate*fading)
 	}
 	switch {
 	case t.order == assumedAny || t.streamsAddUp || t.latency < nearby || t.base.stalledShare() <= waitingShare:
@@ -141,14 +163,18 @@ func (t *tuner) wantsOrderProbe(now situation) bool {
 	case !now.spare && rest < disturbingProbe*latency:
 		return false
 	}
-	return t.plainRate*latency <= kernelWindow || rest >= longJob && t.order == unknownOrder
+	return t.plainRate*latency <= firstReadTrips*kernelWindow || t.order == unknownOrder && t.repaysLongShot(now)
 }
 
 func (t *tuner) wantsStreamProbe(now situation) bool {
 	// Storage may take any order and still cap a stream, as rclone does behind its disk cache.
 	depthIsNoHelp := t.order == provedSerial || t.order == provedAny && t.failures > 0 && t.base.rate() < farFaster*t.plainRate
-	return depthIsNoHelp && t.streamPause == 0 && t.ladder.firstStriped() >= 0 && t.rung().family != striped &&
-		t.base.stalledShare() > costlyWaitingShare && t.hasRoomForProbe(streamProbe, now.fileRest) && t.base.timeFor(now.jobRest) >= longJob
+	return depthIsNoHelp && t.streamPause == 0 && t.ladder.hasStripes() && t.rung().family != striped &&
+		t.base.stalledShare() > costlyWaitingShare && t.hasRoomForProbe(streamProbe, now.fileRest) && t.repaysLongShot(now)
+}
+
+func (t *tuner) repaysLongShot(now situation) bool {
+	return t.base.timeFor(now.jobRest) >= longJob && (t.streamRate < fastStream || now.jobRest >= hugeJob)
 }
 
 // orderProbed takes the times after which the probe's reads were answered.
@@ -158,16 +184,35 @@ func (t *tuner) orderProbed(answers []time.Duration) {
 	switch {
 	case first < nearby/4: // a cache has answered, which shows nothing
 		last = max(last, t.latency)
-	// One after the other, they differ by a latency, and by a third of the whole if a
-	// stream had to be opened as well.
-	case last-first < min(last/5, t.latency/2):
+	// A stream answers them a request apart, and only after several: a seventh of the whole
+	// at least. The sooner they come, the more of a difference is put down to noise.
+	case last < 2*t.latency && last-first < last/10, last < t.latency && last-first < last/4:
 		t.order = provedAny
+		t.epoch.add(t.base) // so that the first trial need not wait for a new base
 	default:
-		t.order = provedSerial
+		t.order, t.epoch = provedSerial, sample{} // the probe has taken some of the bandwidth
 	}
 	// A busy CPU can delay one answer, so that verdict is checked again, ever more rarely.
 	t.orderProbes++
 	t.orderPause = last * 10 << min(2*t.orderProbes, 20)
+}
+
+// firstStriped returns the rung for storage on which two streams have just added up. Two are
+// not tried again. A trial of more streams against fewer takes a second, so a long job with
+// a quick consumer starts at the top, and may come down later.
+func (t *tuner) firstStriped(now situation) int {
+	const half = mostTunedStreams / 2
+	if now.jobRest >= half*mostStriped && t.base.greatestGain() > half {
+		return t.ladder.withStreams(mostTunedStreams)
+	}
+	return t.ladder.withStreams(half)
+}
+
+// collapsed notes a trial of reads out of order that did great harm. It overrules the probe.
+func (t *tuner) collapsed() {
+	if t.order != assumedAny {
+		t.order, t.orderPause, t.rest = provedSerial, longestRest, firstRest
+	}
 }
 
 // streamProbeFailed ends a probe that gained nothing in so much time.
@@ -198,7 +243,7 @@ func (t *tuner) sparesFor(bytes int64) (direct bool, streams int) {
 	case t.order == provedAny:
 		return r.direct && bytes >= leastDirect, 0
 	}
-	if bytes >= leastStriped && t.streamPause == 0 && t.ladder.firstStriped() >= 0 {
+	if bytes >= leastStriped && t.streamPause == 0 && t.ladder.hasStripes() {
 		streams = mostTunedStreams
 	}
 	return t.order == unknownOrder && len(t.ladder) > 1 && bytes >= max(leastProbed, t.probeSpread()), streams

@@ -99,17 +99,13 @@ func (r *Reader) WriteTo(w io.Writer) (written int64, err error) {
 	const copySize = 128 * kib // stays in the CPU's cache between the read and the write
 	scratch := newBlock(0, copySize)
 	defer scratch.free()
-	copier, copies := w.(sys.RangeCopier)
-	copies = copies && r.src.raw != nil
+	var inKernel kernelCopy
+	inKernel.to, _ = w.(sys.RangeCopier)
 	for {
-		if copies {
-			var n int
-			if n, copies, err = r.copyInKernel(copier); err != nil {
-				return written, err
-			}
-			if written += int64(n); n > 0 {
-				continue
-			}
+		if n, err := inKernel.next(r); err != nil {
+			return written, err
+		} else if written += int64(n); n > 0 {
+			continue
 		}
 		began := time.Now()
 		data, lent, err := r.peek(scratch.buf)

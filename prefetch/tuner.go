@@ -34,13 +34,16 @@ const (
 	slowedDown = 0.7
 
 	// Twice the streams give at best twice the rate, and cost much memory and many requests.
-	farFasterStreams, fasterStreams = 1.6, 1.3
+	firstStreams, moreStreams = 1.3, 1.2
 
 	// A consumer that waits for less than this share of its time has nothing to gain.
 	waitingShare = 0.05
 	// Buffers beyond costlyLimit take a longer wait to justify. On busy CPUs, merely
 	// copying from the page cache can look like a wait of a sixth.
 	costlyLimit, costlyWaitingShare = 8 * mib, 0.25
+
+	// Storage that keeps the consumer mostlyWaiting needs more than advice can give.
+	mostlyWaiting = 0.5
 
 	// An epoch spans two windows and lasts long enough to time. On the resting rung
 	// it lasts the whole rest, so that one slow moment does not make a trial look good.
@@ -54,6 +57,8 @@ const (
 	restGrowth  = 3
 	// After a trial that cost time, the tuner rests this many times as long.
 	restPerLoss = 50
+	// A trial that loses so many times the latency has dropped a stream again and again.
+	ruinousTrial = 6
 
 	// The faster plain reads are, the less there is to gain, and the longer a trial
 	// waits until its cost is lost in the total: so long for each gigabyte a second.
@@ -112,8 +117,8 @@ func (t *tuner) observe(s sample, now situation) bool {
 		}
 		if t.inTrial() {
 			t.judge(now)
-		} else if t.endRest(now); t.probe == orderProbe {
-			return false // the epoch goes on beside it, and makes a better base
+		} else {
+			t.endRest(now)
 		}
 	}
 	t.epoch, t.startup, t.atLimit = sample{}, sample{}, false
@@ -152,9 +157,13 @@ func (t *tuner) epochIsOver(now situation) bool {
 		return false
 	case t.inTrial() && t.clearlyLosing(e):
 		return true
+	case t.inTrial() && t.ladder[t.resting].family == striped && streams > 1:
+		return e.arrived >= 2*window // long enough for each stream to change stripes
 	case streams > 1 && t.inTrial():
 		return e.elapsed >= leastStreamEpoch && e.arrived >= streams*leastBytesPerStream
 	case e.bytes < max(window, leastEpochBytes):
+		return false
+	case !t.inTrial() && (e.elapsed < t.leastBase() || t.order == provedSerial && e.bytes < leastBytesPerStream):
 		return false
 	case t.rung().family == plain && e.elapsed.Seconds() < e.rate()/1e9*plainRest.Seconds():
 		return false
@@ -169,6 +178,9 @@ func (t *tuner) epochIsOver(now situation) bool {
 // longest just when it is worst. It forgives the round trips that any change costs.
 func (t *tuner) clearlyLosing(s sample) bool {
 	grace := max(2*t.latency, leastEpoch)
+	if t.rung().family == striped { // which costs little if it is wrong, and starts unevenly
+		grace = longestStartup / 2 * t.latency
+	}
 	return (s.elapsed-grace).Seconds()*losing > t.base.timeFor(s.arrived)
 }
 
@@ -182,7 +194,9 @@ func (t *tuner) candidate(now situation) int {
 		options = t.wider(striped)
 	case !t.anyOrder():
 		options = t.wider(inOrder)
-	case f == plain, f == inOrder:
+	case f <= inOrder && t.order == provedAny && now.spare && t.base.stalledShare() > mostlyWaiting:
+		options = append([]int{t.ladder.firstDirect()}, t.wider(advised, deep)...)
+	case f <= inOrder:
 		options = t.wider(advised, deep, inOrder)
 	default: // more of the same did not help much, or the tuner would not be resting here
 		options = t.wider(deep, advised)
@@ -190,7 +204,7 @@ func (t *tuner) candidate(now situation) int {
 	if narrower := t.ladder.narrower(t.resting); narrower >= 0 {
 		options = append(options, narrower)
 	}
-	options = slices.DeleteFunc(options, func(i int) bool { return !t.worthTrying(i, now) })
+	options = slices.DeleteFunc(options, func(i int) bool { return i < 0 || !t.worthTrying(i, now) })
 	if len(options) == 0 {
 		return t.resting
 	}
@@ -229,24 +243,25 @@ func (t *tuner) gain() float64 { return min(t.epoch.rate()/t.base.rate(), t.base
 
 // judge ends a trial.
 func (t *tuner) judge(now situation) {
-	needed, plenty := faster, farFaster
-	switch {
+	needed, gain, wider := faster, t.gain(), t.at > t.resting
+	switch from := t.ladder[t.resting].family; {
 	case t.at < t.resting:
 		needed = asFast
+	case from == striped:
+		needed = moreStreams
 	case t.probe == streamProbe || t.rung().family == striped:
-		needed, plenty = fasterStreams, farFasterStreams
+		needed, gain = firstStreams, min(gain, t.epoch.rate()/t.streamRate)
 	}
-	gain, wider := t.gain(), t.at > t.resting
 	switch {
 	case gain < needed:
 		t.fail()
 		return
 	case t.probe == streamProbe:
-		t.probe, t.streamsAddUp, t.at = noProbe, true, t.ladder.firstStriped()
+		t.probe, t.streamsAddUp, t.at = noProbe, true, t.firstStriped(now)
 		return
 	}
 	t.resting, t.base, t.failures, t.rest = t.at, t.epoch, 0, max(t.rest/restGrowth, firstRest)
-	if f := t.rung().family; wider && gain >= plenty {
+	if f := t.rung().family; wider && gain >= farFaster && f != striped {
 		next := t.wider(f)
 		if f == advised && t.order == provedAny {
 			next = t.wider(deep) // the kernel's queue is the next bottleneck
@@ -267,15 +282,20 @@ func (t *tuner) fail() {
 		t.streamProbeFailed(spent.elapsed)
 		return
 	}
-	adviceIgnored := t.failures == 0 && t.ladder[t.resting].family <= inOrder && t.rung().family == advised
-	if t.rung().family == striped && t.ladder[t.resting].family != striped {
+	from, tried := t.ladder[t.resting].family, t.rung().family
+	firstOutOfOrder := from <= inOrder && (tried == advised || tried == deep)
+	adviceIgnored := t.failures == 0 && firstOutOfOrder && tried == advised
+	if tried == striped && from != striped {
 		t.streamsAddUp = false
 		t.streamProbeFailed(spent.elapsed)
 	}
-	t.at = t.resting
-	t.failures++
+	lost := time.Duration((spent.elapsed.Seconds() - t.base.timeFor(spent.arrived)) * float64(time.Second))
 	if !adviceIgnored { // or else buffers get their turn at once
-		lost := time.Duration((spent.elapsed.Seconds() - t.base.timeFor(spent.arrived)) * float64(time.Second))
 		t.rest = min(max(max(t.rest, firstRest)*restGrowth, restPerLoss*lost), longestRest)
 	}
+	if firstOutOfOrder && lost > max(ruinousTrial*t.latency, firstRest) {
+		t.collapsed()
+	}
+	t.at = t.resting
+	t.failures++
 }
