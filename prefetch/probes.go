@@ -118,7 +118,7 @@ func (t *tuner) leastBase() time.Duration {
 	switch {
 	case t.latency < nearby || t.order == assumedAny || t.order == provedAny:
 		return 0
-	case t.order == provedSerial:
+	case t.base.elapsed > 0:
 		return leastStreamEpoch
 	}
 	return min(t.latency/firstReadTrips, leastStreamEpoch)
@@ -163,7 +163,7 @@ func (t *tuner) wantsOrderProbe(now situation) bool {
 	case !now.spare && rest < disturbingProbe*latency:
 		return false
 	}
-	return t.plainRate*latency <= firstReadTrips*kernelWindow || t.order == unknownOrder && t.repaysLongShot(now)
+	return t.streamRate*latency <= firstReadTrips*kernelWindow || t.order == unknownOrder && t.repaysLongShot(now)
 }
 
 func (t *tuner) wantsStreamProbe(now situation) bool {
@@ -174,7 +174,8 @@ func (t *tuner) wantsStreamProbe(now situation) bool {
 }
 
 func (t *tuner) repaysLongShot(now situation) bool {
-	return t.base.timeFor(now.jobRest) >= longJob && (t.streamRate < fastStream || now.jobRest >= hugeJob)
+	return t.base.elapsed >= leastStreamEpoch && float64(now.jobRest)/t.streamRate >= longJob &&
+		(t.streamRate < fastStream || now.jobRest >= hugeJob)
 }
 
 // orderProbed takes the times after which the probe's reads were answered.

@@ -188,12 +188,7 @@ func (s *source) setReaderAt(at io.ReaderAt, size int64) {
 	}
 	if reopener, ok := at.(Reopener); ok {
 		s.mayKeepStream = !sys.OnLocalDisk(s.device)
-		s.reopen = func(direct bool) (fs.File, error) {
-			if direct {
-				return nil, errors.ErrUnsupported
-			}
-			return reopener.Reopen()
-		}
+		s.reopen = func(bool) (fs.File, error) { return reopener.Reopen() } // direct or not, as it sees fit
 	}
 }
 

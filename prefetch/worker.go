@@ -36,7 +36,10 @@ func (r *Reader) nextFetch() fetch {
 	off, n := r.throttle.take(a.settings, r.pos-a.lead, end)
 	f := r.newFetch(a.mode, off, n)
 	if a.direct && n > 0 && (off|n)%alignment == 0 {
-		f.direct, r.stats.Direct, r.total.Direct = r.spares.direct.at, true, true
+		f.direct = r.spares.direct.at
+		if r.src.raw != nil {
+			r.stats.Direct, r.total.Direct = true, true
+		}
 	}
 	return f
 }
