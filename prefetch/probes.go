@@ -35,8 +35,6 @@ const (
 	// kernelWindow is the most that a round trip brings when only the kernel's usual
 	// read-ahead is in flight. Storage that delivers no more is likely to gain from depth.
 	kernelWindow = mib
-	// firstReadTrips is how many round trips the first read may take, which gives the latency.
-	firstReadTrips = 2
 	// longJob, in seconds, repays a probe that is unlikely to gain. It costs a few hundredths.
 	longJob = 1.0
 	// A stream of more than fastStream bytes a second is seldom capped, and a probe would take
@@ -81,9 +79,11 @@ const (
 )
 
 type probes struct {
-	probe   probe // the one that is wanted, or under way
-	order   order
-	latency time.Duration // the longest wait for one small read before the first probe
+	probe     probe // the one that is wanted, or under way
+	order     order
+	roundTrip time.Duration // as the order probe saw it, if storage answers in any order
+	latency   time.Duration // the longest wait for one small read before the first probe
+	laterWait time.Duration // the same, without the very first read
 
 	plainRate    float64       // with at most one read in flight
 	streamRate   float64       // the best of the latest plainRates, since one may be low by chance
@@ -108,7 +108,11 @@ func (t *tuner) noteLatency(s sample) {
 	// Later waits may be long for reasons of our own, such as a trial.
 	if t.orderProbes == 0 && t.rung().family <= inOrder {
 		const smallRead = 256 * kib
-		t.latency = max(t.latency, s.waited*smallRead/time.Duration(max(s.bytes, smallRead)))
+		wait := s.waited * smallRead / time.Duration(max(s.bytes, smallRead))
+		if t.latency > 0 {
+			t.laterWait = max(t.laterWait, wait)
+		}
+		t.latency = max(t.latency, wait)
 	}
 }
 
@@ -121,7 +125,7 @@ func (t *tuner) leastBase() time.Duration {
 	case t.base.elapsed > 0:
 		return leastStreamEpoch
 	}
-	return min(t.latency/firstReadTrips, leastStreamEpoch)
+	return min(t.latency/2, leastStreamEpoch)
 }
 
 // probeSpread is how far apart the order probe's reads lie: further than a stream
@@ -163,7 +167,12 @@ func (t *tuner) wantsOrderProbe(now situation) bool {
 	case !now.spare && rest < disturbingProbe*latency:
 		return false
 	}
-	return t.streamRate*latency <= firstReadTrips*kernelWindow || t.order == unknownOrder && t.repaysLongShot(now)
+	// The first read can take several round trips. Where each later one takes another,
+	// those are the better measure.
+	if t.laterWait >= t.latency/4 {
+		latency = min(latency, 1.5*t.laterWait.Seconds())
+	}
+	return t.streamRate*latency <= kernelWindow || t.order == unknownOrder && t.repaysLongShot(now)
 }
 
 func (t *tuner) wantsStreamProbe(now situation) bool {
@@ -188,7 +197,7 @@ func (t *tuner) orderProbed(answers []time.Duration) {
 	// A stream answers them a request apart, and only after several: a seventh of the whole
 	// at least. The sooner they come, the more of a difference is put down to noise.
 	case last < 2*t.latency && last-first < last/10, last < t.latency && last-first < last/4:
-		t.order = provedAny
+		t.order, t.roundTrip = provedAny, last
 		t.epoch.add(t.base) // so that the first trial need not wait for a new base
 	default:
 		t.order, t.epoch = provedSerial, sample{} // the probe has taken some of the bandwidth

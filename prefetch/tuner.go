@@ -45,6 +45,9 @@ const (
 	// Storage that keeps the consumer mostlyWaiting needs more than advice can give.
 	mostlyWaiting = 0.5
 
+	// A window of so many times the bytes that arrive in a round trip is not the bottleneck.
+	ampleWindow = 4
+
 	// An epoch spans two windows and lasts long enough to time. On the resting rung
 	// it lasts the whole rest, so that one slow moment does not make a trial look good.
 	leastEpoch      = 8 * time.Millisecond
@@ -228,6 +231,9 @@ func (t *tuner) worthTrying(i int, now situation) bool {
 		return now.jobRest >= 8*from.window()
 	case to.mode == ModeBuffer && to.limit > costlyLimit && t.base.stalledShare() <= costlyWaitingShare:
 		return false
+	case from.family == deep && to.family == deep && t.roundTrip > 0 &&
+		float64(from.window()) > ampleWindow*t.base.rate()*t.roundTrip.Seconds():
+		return false // the reads are queueing already
 	case to.family == striped:
 		return now.jobRest >= to.limit && t.base.timeFor(now.jobRest) >= longJob
 	case to.family == inOrder && from.family == inOrder:
