@@ -2,7 +2,8 @@ package parallel
 
 import (
 	"math/bits"
-	"sync"
+
+	"github.com/headstart/headstart/internal/sys"
 )
 
 // A buffer is pooled memory. Its capacity is a power of two and an eighth, since most
@@ -14,7 +15,7 @@ type buffer struct {
 
 const smallestBuffer = 4<<10 + 4<<10/8
 
-var spareBuffers [bits.UintSize]sync.Pool
+var spareBuffers [bits.UintSize]sys.Spares[*buffer]
 
 // bufferClass returns how often smallestBuffer must double to hold size bytes.
 func bufferClass(size int) int { return bits.Len(uint(max(size-1, 0) / smallestBuffer)) }
@@ -24,7 +25,7 @@ func bufferSize(size int) int { return max(smallestBuffer<<bufferClass(size), si
 
 // newBuffer returns an empty buffer with room for size bytes.
 func newBuffer(size int) *buffer {
-	if b, ok := spareBuffers[bufferClass(size)].Get().(*buffer); ok && cap(b.bytes) >= size {
+	if b, ok := spareBuffers[bufferClass(size)].Get(); ok && cap(b.bytes) >= size {
 		b.bytes = b.bytes[:0]
 		return b
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/headstart/headstart/internal/codec/deflate"
 	"github.com/headstart/headstart/internal/codec/rfc1951"
+	"github.com/headstart/headstart/internal/sys"
 )
 
 const (
@@ -30,7 +31,7 @@ type CompressOptions struct {
 type Compressor struct {
 	opts     CompressOptions
 	workers  Workers
-	encoders *sync.Pool
+	encoders *encoderPool
 }
 
 // NewCompressor returns a Compressor with workers of its own.
@@ -42,20 +43,32 @@ func NewCompressor(opts CompressOptions) *Compressor {
 // CompressorOn returns a Compressor that uses the given workers in place of opts.Threads.
 func CompressorOn(workers Workers, opts CompressOptions) Compressor {
 	opts.PieceSize = max(cmp.Or(opts.PieceSize, defaultPieceSize), rfc1951.WindowSize)
-	return Compressor{opts, workers, encoderPool(opts.Options)}
+	return Compressor{opts, workers, encodersFor(opts.Options)}
 }
 
 // Level returns the level of compression.
 func (c *Compressor) Level() int { return c.opts.Level }
 
-var encoderPools sync.Map // of *sync.Pool, by deflate.Options
+type encoderPool struct {
+	sys.Spares[deflate.Encoder]
+	opts deflate.Options
+}
 
-func encoderPool(opts deflate.Options) *sync.Pool {
+func (p *encoderPool) take() deflate.Encoder {
+	if encoder, ok := p.Get(); ok {
+		return encoder
+	}
+	return deflate.NewEncoder(p.opts)
+}
+
+var encoderPools sync.Map // of *encoderPool, by deflate.Options
+
+func encodersFor(opts deflate.Options) *encoderPool {
 	pool, ok := encoderPools.Load(opts)
 	if !ok {
-		pool, _ = encoderPools.LoadOrStore(opts, &sync.Pool{New: func() any { return deflate.NewEncoder(opts) }})
+		pool, _ = encoderPools.LoadOrStore(opts, &encoderPool{opts: opts})
 	}
-	return pool.(*sync.Pool)
+	return pool.(*encoderPool)
 }
 
 // piecesWanted keeps the workers busy while a slow piece holds up the writing.
@@ -91,7 +104,7 @@ type piece struct {
 	task
 	cut
 	layout   Layout
-	encoders *sync.Pool
+	encoders *encoderPool
 	hasSlot  bool
 
 	packed  *buffer
@@ -107,7 +120,7 @@ func (p *piece) compress() {
 	fresh := data[p.history:]
 	p.packed = newBuffer(deflate.Bound(len(fresh)) + framingRoom)
 	out, sum := p.packed.bytes, p.layout.Sum.extend(p.layout.Sum.empty(), fresh)
-	encoder := p.encoders.Get().(deflate.Encoder)
+	encoder := p.encoders.take()
 	if p.layout.Encode != nil {
 		out = p.layout.Encode(encoder, out, fresh, p.last)
 	} else {
