@@ -30,10 +30,10 @@ func (c *config) defineFlags() {
 	c.definePigzFlags()
 	c.defineOwnFlags()
 	c.set.MarkRare(
-		"suffix", "name", "no-name", "time", "no-time", "synchronous", "no-sync", "null", "drop-behind",
-		"0", "rsyncable", "blocksize", "independent", "huffman", "rle", "zlib", "zip", "bgzf", "alias", "comment", "engine",
+		"suffix", "name", "no-name", "time", "no-time", "synchronous", "no-sync", "files-from", "null", "drop-behind",
+		"0", "11", "rsyncable", "blocksize", "independent", "huffman", "rle", "zlib", "zip", "bgzf", "alias", "comment", "engine",
 		"quiet", "help", "help-all", "version", "license", "generate",
-		"prefetch", "ss-distance", "depth", "streams",
+		"prefetch", "ss-distance", "depth", "streams", "priority-dir",
 	)
 }
 

@@ -24,13 +24,13 @@ type rangeFlags struct {
 func (c *config) defineRangeFlags() {
 	set := c.set
 	c.length, c.want.RecordLines = gzindex.ToEnd, 1
-	set.Heading("Ranges (with -dc)")
-	getopt.Each(set, "offset", "start at byte `SIZE` of the plain data, counted from 0", getopt.SizeFrom(0), func(n int64) { c.offset = n })
-	getopt.Each(set, "length", "write at most `SIZE` bytes", getopt.SizeFrom(0), func(n int64) { c.length = n })
-	set.Value("lines", "", "write the lines `A-B`, from 1; A- runs to the end", c.setLines)
-	set.Value("part", "", "write part `K/N`, cut at line ends; needs an index", c.setPart)
+	set.Heading(actionHeading)
+	getopt.Each(set, "offset", "with -dc, start at plain byte `SIZE`, counted from 0", getopt.SizeFrom(0), func(n int64) { c.offset = n })
+	getopt.Each(set, "length", "with -dc, write at most `SIZE` bytes", getopt.SizeFrom(0), func(n int64) { c.length = n })
+	set.Value("lines", "", "with -dc, write lines `A-B` (from 1), or A- to the end", c.setLines)
+	set.Value("part", "", "with -dc and an index, write part `K/N`, cut at lines", c.setPart)
 	set.Value("record-lines", "", "cut parts only between records of `N` lines (4 for FASTQ)", c.setRecordLines)
-	set.Bool(&c.index, "index", "", "(without -dc) write FILE.gz.pgzi, for fast ranges")
+	set.Bool(&c.index, "index", "", "write FILE.gz.pgzi, which makes ranges fast")
 	set.Value("index-file", "", "write or read the index at `PATH`", c.setIndexFile)
 	set.MarkAdded("offset", "length", "lines", "part", "record-lines", "index", "index-file")
 	set.MarkRare("offset", "length", "part", "record-lines", "index-file")
