@@ -5,7 +5,6 @@ import (
 	"context"
 	"io"
 	"slices"
-	"sync"
 
 	"github.com/headstart/headstart/internal/parallel"
 	"github.com/headstart/headstart/internal/sys"
@@ -32,7 +31,18 @@ func (o CopyOptions) open(file File, start, end, items int64) (io.ReadCloser, er
 // bounds memory for the others: the writing goroutine decodes their rest.
 const maxDecodedAhead = 8 << 20
 
-var spareCursors = sync.Pool{New: func() any { return new(cursor) }}
+// spansPerWorker repays the buffers that a further worker needs: touching fresh memory can
+// take as long as decoding into it several times.
+const spansPerWorker = 16
+
+var spareCursors sys.Spares[*cursor]
+
+func newCursor() *cursor {
+	if c, ok := spareCursors.Get(); ok {
+		return c
+	}
+	return new(cursor)
+}
 
 // Copy writes a range to dst, and returns how many bytes it wrote. It writes nothing of a
 // span before it has checked all of it. Errors of the files, dst and ctx are returned as
@@ -58,9 +68,9 @@ func (x *Index) copy(ctx context.Context, f *filter, opts CopyOptions) error {
 	}
 	defer src.Close() //nolint:errcheck // it was only read
 
-	threads := cmp.Or(opts.Threads, sys.Cores())
+	threads := int(min(int64(cmp.Or(opts.Threads, sys.Cores())), 1+(last-first)/spansPerWorker))
 	load := func(i int64, src io.Reader) step {
-		c := spareCursors.Get().(*cursor)
+		c := newCursor()
 		// Only a part of the outer spans is wanted, so they are decoded on demand.
 		isInner := first < i && i < last
 		s := step{err: c.load(x, i, src), decode: func() error { return c.start(chunkSize) }}

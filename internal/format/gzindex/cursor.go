@@ -2,7 +2,6 @@ package gzindex
 
 import (
 	"io"
-	"slices"
 
 	"github.com/headstart/headstart/internal/codec/crc"
 	"github.com/headstart/headstart/internal/codec/rfc1951"
@@ -42,7 +41,13 @@ func (c *cursor) load(x *Index, i int64, src io.Reader) (err error) {
 	return readFull(src, c.in[1:])
 }
 
-func resize(p []byte, n int) []byte { return slices.Grow(p[:0], n)[:n] }
+// resize returns n bytes of any content. Spans vary, so a new buffer has room to spare.
+func resize(p []byte, n int) []byte {
+	if n > cap(p) {
+		return make([]byte, n, 2*n)
+	}
+	return p[:n]
+}
 
 func readFull(src io.Reader, p []byte) error {
 	_, err := io.ReadFull(src, p)

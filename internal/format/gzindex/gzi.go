@@ -134,7 +134,7 @@ func (g *GZI) copy(ctx context.Context, f *filter, opts CopyOptions) error {
 
 	return inOrder(ctx, cmp.Or(opts.Threads, sys.Cores()), 0, batches-1, func(batch int64) step {
 		i := first + batch*gziBatch
-		c := spareCursors.Get().(*cursor)
+		c := newCursor()
 		entries, err := g.read(i, min(gziBatch, end-i)+1)
 		if err == nil {
 			err = c.loadMembers(entries, src)
