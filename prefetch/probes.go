@@ -65,7 +65,7 @@ type order int
 
 const (
 	unknownOrder order = iota
-	assumedAny         // it keeps no streams, or the user has set the depth
+	assumedAny         // it keeps no streams, or the user's settings leave no choice
 	provedAny
 	provedSerial
 )

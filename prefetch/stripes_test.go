@@ -185,6 +185,27 @@ func TestStreamsAreWithinLimitPlusStep(t *testing.T) {
 	})
 }
 
+// A slowServer answers each read after a round trip.
+type slowServer struct{ *server }
+
+func (s slowServer) ReadAt(p []byte, off int64) (int, error) {
+	time.Sleep(10 * time.Millisecond)
+	return s.server.ReadAt(p, off)
+}
+
+func TestModeOffMakesNoProbe(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		s := slowServer{&server{device: &device{data: randomBytes(16 * mib), end: io.EOF}}}
+		r, err := prefetch.NewReaderAt(t.Context(), s, 16*mib, prefetch.Options{Mode: prefetch.ModeOff})
+		must(t, err)
+		_, err = io.CopyN(io.Discard, r, 4*mib)
+		must(t, errors.Join(err, r.Close()))
+		if time.Sleep(time.Second); s.opens.Load() > 0 || s.furthest > 4*mib {
+			t.Errorf("%d opens, and reads up to %d", s.opens.Load(), s.furthest)
+		}
+	})
+}
+
 func TestOneStreamOpensNothing(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		s := &server{device: &device{data: randomBytes(8 * mib), end: io.EOF}}

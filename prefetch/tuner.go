@@ -87,7 +87,7 @@ type tuner struct {
 
 func newTuner(s storage, opts Options) *tuner {
 	t := &tuner{ladder: ladderFor(s, opts)}
-	if !s.mayKeepStream || opts.Depth > 0 {
+	if userHasChosen := opts.Depth > 0 || len(t.ladder) == 1 || t.rung().family == advised; userHasChosen || !s.mayKeepStream {
 		t.order = assumedAny
 	}
 	return t
