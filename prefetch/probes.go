@@ -89,6 +89,7 @@ type probes struct {
 	streamRate   float64       // the best of the latest plainRates, since one may be low by chance
 	streamPause  time.Duration // until the next stream probe
 	orderPause   time.Duration // until the next order probe
+	streamProbes int           // that have failed
 	orderProbes  int
 	streamsAddUp bool // as the stream probe has shown
 }
@@ -225,9 +226,13 @@ func (t *tuner) collapsed() {
 	}
 }
 
-// streamProbeFailed ends a probe that gained nothing in so much time.
-func (t *tuner) streamProbeFailed(spent time.Duration) {
-	t.probe, t.streamPause = noProbe, max(2*restPerLoss*spent, longestRest)
+// streamProbeFailed ends a probe that gained nothing. One slow moment can cause that, and
+// much is at stake, so it is repeated: after the time for some probeBytes, and ever more rarely.
+func (t *tuner) streamProbeFailed() {
+	const firstPause = 4 * probeBytes
+	pause := time.Duration(firstPause / t.streamRate * float64(time.Second))
+	t.probe, t.streamPause = noProbe, max(pause, time.Second)<<min(2*t.streamProbes, 12)
+	t.streamProbes++
 }
 
 // abandonProbe is for a probe that could not be made, or whose file has been closed.

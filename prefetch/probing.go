@@ -33,8 +33,9 @@ func (r *Reader) runProbe(fileRest int64) {
 			return
 		}
 		lane := r.spares.lanes[1]
+		skipped := min(int64(t.streamProbes)*probeBytes, fileRest-leastStriped) // they may be cached
 		r.probing[t], lane.busy, lane.delivered = r, true, 0
-		go r.probeStream(t, lane, r.src.size)
+		go r.probeStream(t, lane, r.src.size-skipped)
 	}
 }
 
@@ -93,9 +94,12 @@ func (r *Reader) probeStream(t *tuner, lane *descriptor, end int64) {
 			delete(r.probing, t)
 			lane.busy = false
 			if t.probe == streamProbe && err == io.EOF { // so fast that there is little to gain
-				t.streamProbeFailed(0)
+				t.streamProbeFailed()
 			} else if t.probe == streamProbe {
 				t.abandonProbe()
+			}
+			if !t.streamsAddUp {
+				r.dropLane(lane) // or its stream would go on filling a buffer
 			}
 			r.pump()
 			r.changed.Broadcast()

@@ -137,6 +137,14 @@ func (r *Reader) dropDirect() {
 	}
 }
 
+// dropLane closes an idle lane.
+func (r *Reader) dropLane(lane *descriptor) {
+	if i := slices.Index(r.spares.lanes, lane); i > 0 {
+		r.spares.lanes = slices.Delete(r.spares.lanes, i, i+1)
+		go closeAll([]*descriptor{lane})
+	}
+}
+
 // takeAll returns the descriptors, for the caller to close.
 func (s *spares) takeAll() []*descriptor {
 	all := s.lanes

@@ -285,7 +285,7 @@ func (t *tuner) fail() {
 	spent := t.startup
 	spent.add(t.epoch)
 	if t.probe == streamProbe {
-		t.streamProbeFailed(spent.elapsed)
+		t.streamProbeFailed()
 		return
 	}
 	from, tried := t.ladder[t.resting].family, t.rung().family
@@ -293,7 +293,7 @@ func (t *tuner) fail() {
 	adviceIgnored := t.failures == 0 && firstOutOfOrder && tried == advised
 	if tried == striped && from != striped {
 		t.streamsAddUp = false
-		t.streamProbeFailed(spent.elapsed)
+		t.streamProbeFailed()
 	}
 	lost := time.Duration((spent.elapsed.Seconds() - t.base.timeFor(spent.arrived)) * float64(time.Second))
 	if !adviceIgnored { // or else buffers get their turn at once
