@@ -43,10 +43,12 @@ func AllowWaiting() {
 // a run that computes, since the kernel switches threads more slowly than the runtime does.
 func AllowWaitingOnceNeeded(stalled func() time.Duration) {
 	const firstLook, rarestLook, share = 8 * time.Millisecond, 2 * time.Second, 4
+	// The first reads into fresh buffers take page faults, which look like a stall.
+	const pageFaults = 4 * time.Millisecond
 	var look func(interval, before time.Duration)
 	look = func(interval, before time.Duration) {
 		time.AfterFunc(interval, func() {
-			if now := stalled(); now-before > interval/share {
+			if now := stalled(); now-before > interval/share+pageFaults {
 				AllowWaiting()
 			} else {
 				look(min(2*interval, rarestLook), now)
