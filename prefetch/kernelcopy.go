@@ -9,7 +9,7 @@ import (
 const (
 	// kernelCopySize is long enough to hide the system call, and short enough for
 	// progress reports and Close.
-	kernelCopySize = 2 * mib
+	kernelCopySize = 8 * mib
 	// slowCopyRate is in bytes a second. A slower copy has waited for storage.
 	slowCopyRate = 400e6
 )
