@@ -87,7 +87,7 @@ func (g *group) newReader(src source) *Reader {
 	return r
 }
 
-func (r *Reader) findTuner() { r.tuner = r.group.tunerFor(r.src.storage) }
+func (r *Reader) findTuner() { r.tuner = r.tunerFor(r.src.storage) }
 
 // activate starts r's turn.
 func (r *Reader) activate() {

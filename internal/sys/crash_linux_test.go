@@ -17,7 +17,7 @@ var crashes = map[string]func(){
 	"panic: in main":     func() { panic("in main") },
 	"panic: in a worker": func() { go panic("in a worker"); select {} },
 	"unlock of unlocked": func() { new(sync.Mutex).Unlock() },
-	"stack overflow":     func() { debug.SetMaxStack(1 << 20); recurse() },
+	"stack overflow":     func() { debug.SetMaxStack(1 << 20); os.Exit(recurse()) },
 	"out of memory": func() {
 		_ = syscall.Setrlimit(syscall.RLIMIT_AS, &syscall.Rlimit{Cur: 1 << 30, Max: 1 << 30})
 		for {

@@ -25,7 +25,7 @@ func Reopen(f *os.File, direct bool) (*os.File, error) {
 	// Not by os.Open, which would add a FUSE file to the poller: Close then waits for reads.
 	var openErr error
 	err = conn.Control(func(fd uintptr) {
-		for openErr = unix.EINTR; openErr == unix.EINTR; { //nolint:errorlint // straight from the system call
+		for openErr = unix.EINTR; openErr == unix.EINTR; {
 			other, openErr = unix.Open("/proc/self/fd/"+strconv.Itoa(int(fd)), flags, 0)
 		}
 	})

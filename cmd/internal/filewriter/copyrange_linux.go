@@ -3,6 +3,7 @@ package filewriter
 import (
 	"io/fs"
 	"os"
+	"slices"
 	"time"
 
 	"golang.org/x/sys/unix"
@@ -12,6 +13,12 @@ import (
 
 var _ sys.RangeCopier = (*Writer)(nil)
 
+// refusals are the answers for another file system, a pipe, O_APPEND, a sandbox and the like.
+var refusals = []error{
+	unix.EXDEV, unix.EINVAL, unix.EBADF, unix.ENOSYS, unix.EOPNOTSUPP, unix.EPERM, unix.EACCES,
+	unix.ETXTBSY, unix.EINTR, unix.EAGAIN,
+}
+
 // CopyRange uses copy_file_range, which works only between regular files. It never uses
 // splice: a pipe would share the source's pages, and show later changes to them.
 func (w *Writer) CopyRange(src *os.File, off int64, n int) (copied int, err error) {
@@ -20,13 +27,12 @@ func (w *Writer) CopyRange(src *os.File, off int64, n int) (copied int, err erro
 	}
 	defer w.account(time.Now())
 	copied, err = copyFileRange(w.out.File, src, off, n)
-	switch err { //nolint:errorlint // straight from the system call
-	case nil:
+	if err == nil {
 		w.meter.bytes.Add(int64(copied))
 		return copied, nil
-	case unix.EXDEV, unix.EINVAL, unix.EBADF, unix.ENOSYS, unix.EOPNOTSUPP, unix.EPERM, unix.EACCES,
-		unix.ETXTBSY, unix.EINTR, unix.EAGAIN:
-		return 0, nil // refused: another file system, a pipe, O_APPEND, a sandbox
+	}
+	if slices.Contains(refusals, err) {
+		return 0, nil
 	}
 	// The call does not say which side failed. A second write might not fail again, and
 	// would so hide a loss, but a second read is harmless.
