@@ -1,5 +1,5 @@
 // Pbench finds the prefetch settings that suit a storage device, times
-// headstart's commands beside their peers, and repeats published experiments.
+// headstart's commands beside their peers, and repeats the experiments of five papers.
 // See docs/pbench.md.
 package main
 

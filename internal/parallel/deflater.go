@@ -167,7 +167,7 @@ func (d *Deflater) submit(c cut) {
 	switch {
 	case d.err != nil:
 	case d.writer != nil:
-		d.writer.todo <- p
+		d.writer.inbox <- p
 	case !hasSlot:
 		d.writeAll() // or every idle stream could hold a piece
 	}
@@ -176,7 +176,7 @@ func (d *Deflater) submit(c cut) {
 // awaitRoom writes pieces until it gets a slot for another, or none is left.
 func (d *Deflater) awaitRoom(depth int) (hasSlot bool) {
 	for d.writeFinished(); d.err == nil; d.writeOldest(true) {
-		if d.underWay() < depth && (d.writer == nil || d.underWay() < cap(d.writer.todo)) && d.pieces.takeSlot() {
+		if d.underWay() < depth && (d.writer == nil || d.underWay() < cap(d.writer.inbox)) && d.pieces.takeSlot() {
 			return true
 		}
 		if d.underWay() == 0 {

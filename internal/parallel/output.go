@@ -23,7 +23,7 @@ type Output struct {
 	err        error
 
 	writer  *helper // nil while the caller writes
-	todo    chan *buffer
+	inbox   chan *buffer
 	results chan writeResult
 	queued  int
 }
@@ -68,11 +68,11 @@ func (o *Output) writeHere(p []byte) {
 }
 
 func (o *Output) startWriter() {
-	dst, todo, results := o.dst, make(chan *buffer, writesQueued), make(chan writeResult, writesQueued)
-	o.writer, o.todo, o.results = new(helper), todo, results
+	dst, inbox, results := o.dst, make(chan *buffer, writesQueued), make(chan writeResult, writesQueued)
+	o.writer, o.inbox, o.results = new(helper), inbox, results
 	o.writer.start(func() {
 		defer close(results)
-		for b := range todo {
+		for b := range inbox {
 			n, err := sys.WriteAll(dst, b.bytes)
 			free(&b)
 			if results <- (writeResult{n, err}); err != nil {
@@ -87,7 +87,7 @@ func (o *Output) enqueue(p []byte) {
 		b := newBuffer(len(p))
 		b.bytes = append(b.bytes, p...)
 		o.queued++
-		o.todo <- b
+		o.inbox <- b
 	}
 }
 
@@ -109,7 +109,7 @@ func (o *Output) Close() (written int64, err error) {
 	if writer := o.writer; writer != nil {
 		o.collect(0)
 		o.writer = nil
-		close(o.todo)
+		close(o.inbox)
 		writer.wait()
 	}
 	return o.written, o.err

@@ -33,15 +33,15 @@ func (d *Deflater) ReadFrom(src io.Reader) (total int64, err error) {
 // backlog until the caller has collected their results.
 type pieceWriter struct {
 	helper
-	todo    chan *piece
+	inbox   chan *piece
 	results chan error
 }
 
 func (d *Deflater) startWriter(depth int) {
 	room := max(depth, d.underWay(), 1)
-	w := &pieceWriter{todo: make(chan *piece, room), results: make(chan error, room)}
+	w := &pieceWriter{inbox: make(chan *piece, room), results: make(chan error, room)}
 	for _, p := range d.pieces.queue {
-		w.todo <- p
+		w.inbox <- p
 	}
 	d.writer = w
 	w.start(func() {
@@ -54,7 +54,7 @@ func (d *Deflater) startWriter(depth int) {
 // nextFinished returns nil if the helper must quit first.
 func (w *pieceWriter) nextFinished() *piece {
 	select {
-	case p := <-w.todo:
+	case p := <-w.inbox:
 		select {
 		case <-p.done:
 			return p

@@ -229,7 +229,7 @@ func TestASweepStopsSlowRowsAndKeepsToItsTime(t *testing.T) {
 	const size, runs = 8 << 20, 4
 	bad := prefetch.Options{Mode: prefetch.ModeBuffer, Limit: 1 << 20, SSDistance: 128 << 10, Depth: 2}
 	good := prefetch.Options{Mode: prefetch.ModeBuffer, Limit: 1 << 20, SSDistance: 128 << 10, Depth: 1}
-	for total, allRuns := range map[time.Duration]bool{5 * time.Second: true, 2 * time.Second: false} {
+	for total, allRuns := range map[time.Duration]bool{5 * time.Second: true, 1600 * time.Millisecond: false} {
 		synctest.Test(t, func(t *testing.T) {
 			e := instantExperiment(&fickle{ReaderAt: bytes.NewReader(make([]byte, size))}, size, off, bad, good, auto)
 			e.budget = newBudget(total, len(e.steps()))

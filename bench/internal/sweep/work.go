@@ -1,5 +1,5 @@
 // Package sweep times one consumer under many prefetch settings: [Limit] on a
-// user's storage, and [Paper] as in the published experiment.
+// user's storage, and [Paper] as in the experiment of Fukayama et al.
 package sweep
 
 import (
@@ -30,7 +30,7 @@ type Work struct {
 	Level    int
 }
 
-// PublishedWork is the consumer of the published experiment.
+// PublishedWork is the consumer in the experiment of Fukayama et al.
 var PublishedWork = Work{Gzip, 3}
 
 func (w Work) String() string {

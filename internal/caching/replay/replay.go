@@ -17,7 +17,7 @@ import (
 	"github.com/headstart/headstart/internal/sys"
 )
 
-// DefaultBlockSize is the block of the published experiments.
+// DefaultBlockSize is the block of the papers that docs/cache.md credits.
 const DefaultBlockSize = 8 << 10
 
 // maxAccesses refuses a replay that would seem to hang, as one mistyped size would make it.

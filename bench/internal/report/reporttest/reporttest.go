@@ -22,12 +22,19 @@ type list struct {
 	fields         []string
 }
 
-// recorded reads lines of the form "command: array: fields".
+// recorded reads lines of the form "command: array: fields". A further line for an array adds
+// fields at its end.
 func recorded(t *testing.T) (lists []list) {
 	for _, line := range apirecord.Recorded(t, "json of pbench") {
-		if parts := strings.Split(line, ": "); len(parts) == 3 {
-			lists = append(lists, list{parts[0], parts[1], strings.Fields(parts[2])})
+		parts := strings.Split(line, ": ")
+		if len(parts) != 3 {
+			continue
 		}
+		i := slices.IndexFunc(lists, func(l list) bool { return l.command == parts[0] && l.array == parts[1] })
+		if i < 0 {
+			i, lists = len(lists), append(lists, list{command: parts[0], array: parts[1]})
+		}
+		lists[i].fields = append(lists[i].fields, strings.Fields(parts[2])...)
 	}
 	return lists
 }
