@@ -64,11 +64,12 @@ func TestDropBehindLeavesTheCacheAsItWas(t *testing.T) {
 // A lateFile holds up its first read ahead.
 type lateFile struct {
 	*os.File
-	release, done chan struct{}
+	held, release, done chan struct{}
 }
 
 func (f lateFile) ReadAt(p []byte, off int64) (int, error) {
 	if off == 0 {
+		close(f.held)
 		<-f.release
 		defer close(f.done)
 	}
@@ -76,9 +77,10 @@ func (f lateFile) ReadAt(p []byte, off int64) (int, error) {
 }
 
 func TestDropBehindClearsUpAfterAReadThatWasOvertaken(t *testing.T) {
-	f := lateFile{testenv.ColdFile(t, make([]byte, 16*mib)), make(chan struct{}), make(chan struct{})}
+	f := lateFile{testenv.ColdFile(t, make([]byte, 16*mib)), make(chan struct{}), make(chan struct{}), make(chan struct{})}
 	r, err := prefetch.NewReader(t.Context(), f, prefetch.Options{Mode: prefetch.ModeRead, DropBehind: true})
 	must(t, err)
+	<-f.held // a worker that starts after the consumer has passed reads nothing
 	_, err = io.CopyN(io.Discard, r, 12*mib)
 	must(t, err)
 	close(f.release)
